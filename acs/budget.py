@@ -1,0 +1,115 @@
+"""The momentum budget: cluster momentum ahead, to first order in the attitude offsets of a night manoeuvre."""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+
+from acs.maths.constants import EARTH_MU
+from acs.maths.records import Array
+from acs.maths.rotations import compose, conjugate, matrices_of, quat
+from acs.maths.tracks import Track, sample, track_through
+
+SPANS = 8  # cubic pieces in one manoeuvre
+FREE_POINTS = SPANS - 1  # its spline's control points, after it is made to start and end at rest
+
+
+@dataclass(frozen=True)
+class Course:
+    """The nominal flight at a set of times. Arrays run over time first."""
+
+    times: Array
+    to_inertial: Array
+    rate: Array  # body axes
+    inertia: Array
+    gradient_torque: Array  # body axes
+    stiffness: Array  # inertial torque per unit of attitude offset
+
+    def free_momentum(self, total_momentum: Array, impulse: Array | float = 0.0) -> Array:
+        """Cluster momentum (n, 3) with no manoeuvre, from the total at the first time and other inertial `impulse`."""
+        torque = np.einsum("nij,nj->ni", self.to_inertial, self.gradient_torque)
+        return self.in_body(total_momentum + impulse + self.integral(torque)) - self.rate @ self.inertia
+
+    def in_body(self, inertial: Array) -> Array:
+        return np.einsum("nji,nj->ni", self.to_inertial, inertial)
+
+    def integral(self, values: Array) -> Array:
+        """The running integral over time, by trapezoids."""
+        steps = np.diff(self.times).reshape(-1, *[1] * (values.ndim - 1))
+        total = np.zeros_like(values)
+        np.cumsum(0.5 * steps * (values[1:] + values[:-1]), axis=0, out=total[1:])
+        return total
+
+    def response(self, night: "Night", momentum: Array) -> Array:
+        """Change of cluster momentum (n, 3, 3 FREE_POINTS) per unit of each control point, about `momentum`."""
+        offset, offset_rate = night.shapes(self.times)
+        gained = self.integral(_spread(self.stiffness, offset))
+        turning = skew(momentum + self.rate @ self.inertia) - self.inertia @ skew(self.rate)
+        slewing = _spread(np.broadcast_to(self.inertia, turning.shape), offset_rate)
+        return np.asarray(self.to_inertial.swapaxes(1, 2) @ gained + _spread(turning, offset) - slewing)
+
+
+@dataclass(frozen=True)
+class Night:
+    """A window for offsets. They follow a cubic B-spline, so no offset exceeds the largest control point."""
+
+    dusk: float
+    dawn: float
+
+    def track(self, points: Array) -> Track:
+        """The manoeuvre with control points (FREE_POINTS, 3), which are rotation vectors."""
+        values, slopes = _spline_nodes()
+        step = (self.dawn - self.dusk) / SPANS
+        return track_through(self.dusk, step, values @ points, slopes @ points / step)
+
+    def shapes(self, times: Array) -> tuple[Array, Array]:
+        """Offset and offset rate (n, FREE_POINTS) per unit of each control point."""
+        return sample(self.track(np.eye(FREE_POINTS)), times)
+
+
+@functools.cache
+def _spline_nodes() -> tuple[Array, Array]:
+    """Value and slope at each knot, per control point. The ends are at zero and at rest."""
+    below, at, above = (np.eye(SPANS + 1, FREE_POINTS, k) for k in (-2, -1, 0))
+    values, slopes = (below + 4 * at + above) / 6, (above - below) / 2
+    values[[0, -1]] = slopes[[0, -1]] = 0.0
+    return values, slopes
+
+
+def chart(
+    times: Array, positions: Track | None, nominal: Track, inertia: Array, slewed: tuple[float, ...] = (0, 0, 0, 1)
+) -> Course:
+    """The course along `nominal`, turned by `slewed`. Without `positions` there is no gravity gradient."""
+    attitudes, turning = sample(nominal, times)
+    turn = quat(np.array(slewed, float))
+    attitude = compose(quat(attitudes.T), turn)
+    rate = 2 * np.array(compose(conjugate(attitude), compose(quat(turning.T), turn))[:3]).T
+    to_inertial = matrices_of(np.array(attitude).T)
+    if positions is None:
+        return Course(times, to_inertial, rate, inertia, np.zeros_like(rate), np.zeros_like(to_inertial))
+    r = np.einsum("nji,nj->ni", to_inertial, sample(positions, times)[0])
+    gain = 3 * EARTH_MU / np.einsum("ni,ni->n", r, r) ** 2.5
+    across, heavy = skew(r), r @ inertia
+    torque = gain[:, None] * np.einsum("nij,nj->ni", across, heavy)
+    # The last term comes from turning the torque into inertial axes. It is the only authority about a long axis.
+    stiffness = gain[:, None, None] * ((across @ inertia - skew(heavy)) @ across) - skew(torque)
+    return Course(times, to_inertial, rate, inertia, torque, to_inertial @ stiffness)
+
+
+def skew(vectors: Array) -> Array:
+    """Cross-product matrices (n, 3, 3)."""
+    return (vectors @ _GENERATORS).reshape(-1, 3, 3)
+
+
+_GENERATORS = np.array([np.cross(np.eye(3), axis).ravel() for axis in np.eye(3)])
+
+
+def _spread(matrices: Array, shapes: Array) -> Array:
+    return (matrices[:, :, None, :] * shapes[:, None, :, None]).reshape(len(shapes), 3, -1)
+
+
+def centring_momentum(course: Course, bias: Array) -> Array:
+    """The cluster momentum at the start of `course` that centres its cycle on `bias`."""
+    miss = np.einsum("nij,nj->ni", course.to_inertial, bias - course.free_momentum(np.zeros(3)))
+    total = course.integral(miss)[-1] / (course.times[-1] - course.times[0])
+    return np.asarray(total @ course.to_inertial[0] - course.inertia @ course.rate[0])

@@ -1,0 +1,1 @@
+"""Clusters of momentum devices: their mounting, kinematics, steering and envelope."""

@@ -1,0 +1,76 @@
+"""Finds comfortable joint positions for a given momentum: at the start, and to get out of a dead end."""
+
+import math
+
+import numpy as np
+
+from acs.cmg.cluster import JOINTS, LONGEST_TURN, SPIN, Cluster, ClusterState, momentum_ahead, move_joints
+from acs.cmg.steering import STOP_AVERSION, steer
+from acs.maths.compiling import entry
+from acs.maths.records import Array, Records, new_record
+from acs.maths.vectors import Vec3, put, sub, vec
+
+_TRIES = 16
+_SETTLING, _CLOSING = 60, 15  # iterations with null motion, then without
+_TRAVEL_COST = 0.5  # comfort given up per radian of the longest move
+
+
+@entry
+def _converge(cluster: Cluster, target: Vec3, trials: Records, reached: Array) -> None:
+    """Run the steering law toward `target` from each row of `trials`, in place."""
+    for index in range(len(trials)):
+        trial = Cluster(cluster.rotors, trials[index], cluster.free, cluster.state, cluster.posture)
+        for iteration in range(_SETTLING + _CLOSING):
+            cluster.state.null_gain = 0.15 if iteration < _SETTLING else 0.0
+            momentum = momentum_ahead(trial, 1.0)[1]
+            move_joints(trial, 1.0, momentum)
+            steer(trial, sub(target, momentum), 1.0, -1.0)
+        put(reached[index], vec(cluster.state.momentum))
+
+
+def _candidates(cluster: Cluster, momentum: Array) -> tuple[Array, Array, Array]:
+    """Joint positions that come near `momentum`, how far each misses, and how comfortable each is."""
+    free = cluster.free
+    trials = np.tile(cluster.joints, (_TRIES, 1))
+    span = np.minimum(cluster.joints["stop"][free], math.pi)
+    # A low-discrepancy spread of starts; the first is where the joints are now.
+    spread = (np.arange(1, _TRIES)[:, None] * np.sqrt(np.arange(len(free)) * 2.0 + 2.3)) % 1
+    trials["position"][1:, free] = 0.8 * span * (2 * spread - 1)
+    trials["cos"], trials["sin"] = np.cos(trials["position"]), np.sin(trials["position"])
+    trials["rate"], trials["rate_limit"] = 0.0, LONGEST_TURN
+    state = new_record(ClusterState, rotor_momentum=cluster.state.rotor_momentum, null_rate=0.1)
+    reached = np.empty((_TRIES, 3))
+    _converge(
+        cluster._replace(state=state), (float(momentum[0]), float(momentum[1]), float(momentum[2])), trials, reached
+    )
+    columns = trials["column"][:, free] / state.rotor_momentum
+    volume = np.linalg.det(columns.swapaxes(1, 2) @ columns + 1e-6 * np.eye(3))
+    room = 1.001 - (trials["position"][:, free] / trials["stop"][:, free]) ** 2
+    comfort = 0.5 * np.log(volume) + STOP_AVERSION * np.log(room).sum(axis=1)
+    return trials["position"], np.linalg.norm(reached - momentum, axis=1) / state.rotor_momentum, comfort
+
+
+def arrange(cluster: Cluster, momentum: Array) -> Array:
+    """The most comfortable joint positions that hold `momentum`, or that come nearest to it."""
+    if len(cluster.free) == 0:
+        return cluster.joints["position"].copy()
+    positions, miss, comfort = _candidates(cluster, momentum)
+    comfort[0] += 0.05  # stay with the mounting's own zero unless another is plainly better
+    return _unwound(cluster, positions)[np.argmax(np.where(miss <= miss.min() + 1e-6, comfort, -np.inf))]
+
+
+def way_out(cluster: Cluster, momentum: Array) -> Array | None:
+    """Joint positions that hold `momentum` comfortably and are not far to go; None if there are none."""
+    positions, miss, comfort = _candidates(cluster, momentum)
+    positions = _unwound(cluster, positions)
+    travel = np.abs(positions - cluster.joints["position"]).max(axis=1)
+    if miss.min() > 0.01:
+        return None
+    return np.asarray(positions[np.argmax(np.where(miss <= 0.01, comfort - _TRAVEL_COST * travel, -np.inf))])
+
+
+def _unwound(cluster: Cluster, positions: Array) -> Array:
+    """Gimbals without stops go the short way round."""
+    now = cluster.joints["position"]
+    endless = np.isinf(cluster.joints["stop"]) & (np.arange(len(now)) % JOINTS != SPIN) & cluster.joints["free"]
+    return np.where(endless, now + (positions - now + math.pi) % math.tau - math.pi, positions)

@@ -1,0 +1,91 @@
+"""Builds a cluster from its spec, and changes it when something breaks."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from acs.cmg.cluster import JOINTS, LONGEST_TURN, SPIN, Cluster, ClusterState, Joint, Rotor, rotor_direction
+from acs.cmg.envelope import capacity, is_spherical
+from acs.cmg.kinds import Cmgs
+from acs.maths.records import Array, new_record, new_records
+from acs.maths.tracks import STILL
+
+
+def assemble(spec: Cmgs | None, period: float = 1.0, dead: Collection[str] = ()) -> Cluster:
+    """A cluster at its starting angles, to be steered every `period`. The units named in `dead` never spin."""
+    names = spec.names if spec else []
+    rotors, joints = new_records(Rotor, len(names)), new_records(Joint, JOINTS * len(names))
+    cluster = Cluster(rotors, joints, np.empty(0, np.uint64), new_record(ClusterState), STILL)
+    if spec is None:
+        return cluster
+    rotors["axis"], rotors["zero"] = spec.mounting()
+    rotors["side"] = np.cross(rotors["axis"], rotors["zero"])
+    rotors["full"] = cluster.state.rotor_momentum = spec.momentum
+    rotors["working"] = [name not in dead for name in names]
+    by_unit, free = joints.reshape(-1, JOINTS), list(spec.free_joints.values())
+    by_unit["free"][:, free] = rotors["working"][:, None]
+    by_unit["stop"] = spec.stops()
+    by_unit["rate_limit"] = np.minimum(spec.rate_limits(), LONGEST_TURN / period)
+    slowest = by_unit["rate_limit"][0, free].min()
+    cluster.state.torque_limit = slowest * spec.momentum
+    cluster.state.null_rate = min(0.3 * slowest, 0.03 / period)
+    cluster.state.null_gain = 2 * cluster.state.null_rate
+    positions = np.zeros(by_unit.shape)
+    positions[:, SPIN] = 0.0 if SPIN in free else rotors["working"]
+    if spec.start_angles is not None:
+        angles = np.reshape(spec.start_angles, (len(names), -1))
+        positions[:, : angles.shape[1]] = angles
+    place(cluster, positions.ravel())
+    return _reassessed(cluster)
+
+
+def place(cluster: Cluster, positions: Array) -> None:
+    """Put every joint at a position at once."""
+    joints = cluster.joints
+    joints["position"], joints["cos"], joints["sin"] = positions, np.cos(positions), np.sin(positions)
+    cluster.state.momentum[:] = (positions[SPIN::JOINTS] @ _full_momenta(cluster)) if len(joints) else 0.0
+
+
+def lock(cluster: Cluster, unit: int, joint: int) -> Cluster:
+    """A gimbal sticks where it is. Its rotor still turns, and its other gimbal still works."""
+    stuck = cluster.joints[JOINTS * unit + joint]
+    stuck.free, stuck.rate = False, 0.0
+    return _reassessed(cluster)
+
+
+def fail(cluster: Cluster, unit: int, spin_down: float) -> Cluster:
+    """A unit's gimbals lock, and friction hands its rotor's momentum to the vehicle over `spin_down` seconds."""
+    joints = cluster.joints[JOINTS * unit : JOINTS * (unit + 1)]
+    joints["free"], joints["rate"] = False, 0.0
+    joints["rate"][SPIN] = -joints["position"][SPIN] / spin_down
+    cluster.rotors["working"][unit] = False
+    return _reassessed(cluster)
+
+
+def come_to_rest(cluster: Cluster, unit: int) -> Cluster:
+    """The end of a failed unit's spin-down."""
+    spin = cluster.joints[JOINTS * unit + SPIN]
+    spin.position = spin.rate = 0.0
+    return _reassessed(cluster)
+
+
+def _full_momenta(cluster: Cluster) -> Array:
+    outer, inner = cluster.joints[0::JOINTS], cluster.joints[1::JOINTS]
+    return np.array(
+        [
+            np.multiply(rotor.full, rotor_direction(rotor, o.cos, o.sin, i.cos, i.sin))
+            for rotor, o, i in zip(cluster.rotors, outer, inner, strict=True)
+        ]
+    )
+
+
+def _reassessed(cluster: Cluster) -> Cluster:
+    cluster = cluster._replace(free=np.flatnonzero(cluster.joints["free"]).astype(np.uint64), posture=STILL)
+    state, spins = cluster.state, cluster.joints[SPIN::JOINTS]
+    state.capacity, state.spherical = capacity(cluster), is_spherical(cluster)
+    state.known_direction[:], state.rearranging = 0.0, False
+    dying = _full_momenta(cluster) * ~cluster.rotors["working"][:, None]
+    state.dying_momentum[:], state.dying_rate[:] = spins["position"] @ dying, spins["rate"] @ dying
+    if state.capacity == 0.0:  # too few units to steer: park them
+        cluster.joints["rate"][cluster.free] = 0.0
+    return cluster

@@ -1,0 +1,149 @@
+"""Kinematics of a cluster.
+
+Every unit is a rotor with three joints: outer gimbal, inner gimbal and spin. Its kind says which are free.
+A single-gimbal CMG has the first, a double-gimbal CMG the first two, a wheel the last. A fault locks joints.
+"""
+
+from typing import Annotated, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from acs.maths.compiling import kernel
+from acs.maths.records import Array, Array3, Records
+from acs.maths.tracks import Track
+from acs.maths.vectors import ZERO, Vec3, add, add_scaled, cross, put, scale, vec
+
+OUTER, INNER, SPIN = 0, 1, 2
+JOINTS = 3
+
+# Why the cluster did not deliver the torque asked of it.
+DELIVERED, SATURATION, SINGULARITY, STOP, RATE_LIMIT = range(5)
+CAUSES = ("delivered", "saturation", "singularity", "stop", "rate_limit")
+
+LONGEST_TURN = 0.25  # rad in one control period: beyond it the steering law's linearisation fails
+
+
+class Joint:
+    position: float  # a gimbal's angle, or a rotor's share of its full momentum
+    cos: float
+    sin: float
+    rate: float
+    stop: float
+    rate_limit: float
+    free: bool
+    column: Array3  # dh / d position
+    drift: float  # the rate that it would like, torque aside
+    blocked: bool
+    goal: float  # where it is going while the cluster is rearranged
+    next_cos: float
+    next_sin: float
+
+
+class Rotor:
+    axis: Array3
+    zero: Array3
+    side: Array3  # axis x zero
+    full: float  # its momentum at full speed
+    working: bool
+    opening: float  # +1 and -1 for the two rotors that follow the cluster's posture
+
+
+class ClusterState:
+    momentum: Array3
+    dying_momentum: Array3  # of failed rotors that still turn
+    dying_rate: Array3
+    rotor_momentum: float
+    capacity: float
+    spherical: bool
+    torque_limit: float
+    null_gain: float
+    null_rate: float
+    rearranging: bool
+    cause: int
+    missing: Array3  # the latest shortfall
+    shortfall_time: Annotated[Array, (len(CAUSES),)]
+    shortfall_impulse: Annotated[Array, (len(CAUSES),)]
+    stalled_periods: int
+    known_direction: Array3
+    known_reach: float
+
+
+class Cluster(NamedTuple):
+    rotors: Records
+    joints: Records  # three per rotor
+    free: NDArray[np.uint64]  # indices of the joints that steering may move
+    state: ClusterState
+    posture: Track  # while it lasts, the direction from one rotor of a pair to the other
+
+
+@kernel
+def joints_of(cluster: Cluster, index: int) -> tuple[Joint, Joint, Joint]:
+    first = np.uint64(JOINTS * index)
+    return cluster.joints[first], cluster.joints[first + np.uint64(INNER)], cluster.joints[first + np.uint64(SPIN)]
+
+
+@kernel
+def rotor_direction(rotor: Rotor, cos_outer: float, sin_outer: float, cos_inner: float, sin_inner: float) -> Vec3:
+    """cos(inner) (cos(outer) z + sin(outer) a x z) + sin(inner) a, for outer axis a and zero direction z."""
+    level = add_scaled(scale(cos_outer, vec(rotor.zero)), sin_outer, vec(rotor.side))
+    return add_scaled(scale(cos_inner, level), sin_inner, vec(rotor.axis))
+
+
+@kernel
+def set_columns(cluster: Cluster) -> None:
+    """The Jacobian of the cluster's momentum, a column to each free joint."""
+    for index in range(len(cluster.rotors)):
+        rotor = cluster.rotors[index]
+        outer, inner, spin = joints_of(cluster, index)
+        direction = rotor_direction(rotor, outer.cos, outer.sin, inner.cos, inner.sin)
+        momentum = rotor.full * spin.position
+        if outer.free:
+            put(outer.column, scale(momentum, cross(vec(rotor.axis), direction)))
+        if inner.free:
+            put(inner.column, scale(momentum, rotor_direction(rotor, outer.cos, outer.sin, -inner.sin, inner.cos)))
+        if spin.free:
+            put(spin.column, scale(rotor.full, direction))
+
+
+@kernel
+def _swing(joint: Joint, half_step: float) -> tuple[float, float]:
+    """Cosine and sine half-way through a step; those at its end are left in the joint."""
+    if joint.rate == 0.0:
+        joint.next_cos, joint.next_sin = joint.cos, joint.sin
+        return joint.cos, joint.sin
+    # The series are exact to rounding up to half of LONGEST_TURN, and several times faster than sin and cos.
+    x = joint.rate * half_step
+    xx = x * x
+    sin = x + x * xx * ((-1.0 / 6.0 + xx * (1.0 / 120.0)) + xx * xx * (-1.0 / 5040.0 + xx * (1.0 / 362880.0)))
+    cos = 1.0 + xx * ((-0.5 + xx * (1.0 / 24.0)) + xx * xx * (-1.0 / 720.0 + xx * (1.0 / 40320.0 - xx / 3628800.0)))
+    mid_cos, mid_sin = joint.cos * cos - joint.sin * sin, joint.sin * cos + joint.cos * sin
+    joint.next_cos, joint.next_sin = mid_cos * cos - mid_sin * sin, mid_sin * cos + mid_cos * sin
+    return mid_cos, mid_sin
+
+
+@kernel
+def momentum_ahead(cluster: Cluster, step: float) -> tuple[Vec3, Vec3]:
+    """The cluster's momentum [N m s, body axes] half-way through a step and at its end, at the present rates."""
+    middle, end = ZERO, ZERO
+    for index in range(len(cluster.rotors)):
+        rotor = cluster.rotors[index]
+        outer, inner, spin = joints_of(cluster, index)
+        cos_outer, sin_outer = _swing(outer, 0.5 * step)
+        cos_inner, sin_inner = _swing(inner, 0.5 * step)
+        halfway = rotor_direction(rotor, cos_outer, sin_outer, cos_inner, sin_inner)
+        middle = add_scaled(middle, rotor.full * (spin.position + 0.5 * step * spin.rate), halfway)
+        there = rotor_direction(rotor, outer.next_cos, outer.next_sin, inner.next_cos, inner.next_sin)
+        end = add_scaled(end, rotor.full * (spin.position + step * spin.rate), there)
+    return middle, end
+
+
+@kernel
+def move_joints(cluster: Cluster, step: float, momentum: Vec3) -> None:
+    """Take the step that `momentum_ahead` last looked at."""
+    for joint in cluster.joints:
+        joint.position += step * joint.rate
+        joint.cos, joint.sin = joint.next_cos, joint.next_sin
+    state = cluster.state
+    put(state.momentum, momentum)
+    put(state.dying_momentum, add(vec(state.dying_momentum), scale(step, vec(state.dying_rate))))

@@ -1,0 +1,150 @@
+"""The momentum envelope: how much the working units can hold in each direction, gimbal stops aside."""
+
+import functools
+import math
+
+import numpy as np
+
+from acs.cmg.cluster import Cluster, joints_of, rotor_direction
+from acs.maths.compiling import entry, kernel
+from acs.maths.records import Array
+from acs.maths.vectors import ZERO, Vec3, add, add_scaled, cross, dot, norm, put, scale, sub, unit, vec
+
+_SWEEPS = 600
+
+
+@kernel
+def _nearest_momentum(cluster: Cluster, index: int, point: Vec3) -> Vec3:
+    """The momentum nearest to `point` that one unit can have: on a sphere, a circle or a line."""
+    rotor = cluster.rotors[index]
+    outer, inner, spin = joints_of(cluster, index)
+    direction = rotor_direction(rotor, outer.cos, outer.sin, inner.cos, inner.sin)
+    if outer.free and inner.free:
+        direction = unit(point)
+    elif outer.free or inner.free:
+        axis = vec(rotor.axis)
+        if inner.free:
+            axis = cross(axis, rotor_direction(rotor, outer.cos, outer.sin, 1.0, 0.0))
+        height = dot(direction, axis)
+        across = unit(add_scaled(point, -dot(point, axis), axis))
+        direction = add_scaled(scale(height, axis), math.sqrt(max(1.0 - height * height, 0.0)), across)
+    if spin.free:
+        return scale(min(max(dot(point, direction), -rotor.full), rotor.full), direction)
+    return scale(rotor.full, direction)
+
+
+@kernel
+def reach(cluster: Cluster, direction: Vec3, scratch: Array) -> float:
+    """The most momentum [N m s] along a unit `direction`, with none across it.
+
+    Coordinate ascent on an augmented Lagrangian, so the dimples of a single-gimbal envelope are included.
+    """
+    size, best = cluster.state.rotor_momentum, 0.0
+    for start in range(3):
+        total = ZERO
+        for index in range(len(cluster.rotors)):
+            # Starts differ, and have no symmetry, because a dimple has several local optima.
+            phase = 1.0 + 2.4 * index + 2.1 * start * (index + 1)
+            guess = add_scaled(direction, 0.7, (math.cos(phase), math.sin(1.7 * phase), math.sin(phase)))
+            held = _nearest_momentum(cluster, index, scale(size, guess)) if cluster.rotors[index].working else ZERO
+            put(scratch[index], held)
+            total = add(total, held)
+        pull = scale(0.5 * size, direction)
+        for _ in range(_SWEEPS):
+            moved = 0.0
+            for index in range(len(cluster.rotors)):
+                if cluster.rotors[index].working:
+                    held = vec(scratch[index])
+                    across = add_scaled(total, -dot(total, direction), direction)
+                    change = sub(_nearest_momentum(cluster, index, sub(add(held, pull), across)), held)
+                    put(scratch[index], add(held, change))
+                    total = add(total, change)
+                    moved += dot(change, change)
+            across = add_scaled(total, -dot(total, direction), direction)
+            pull = add_scaled(pull, -0.2, across)
+            if moved + dot(across, across) < 1e-11 * size * size:
+                break
+        if norm(across) < 0.01 * size:
+            best = max(best, dot(total, direction))
+    return best
+
+
+@kernel
+def reach_toward(cluster: Cluster, momentum: Vec3, scratch: Array) -> float:
+    """`reach` along the present momentum, worked out again only when that has turned by 0.1 deg."""
+    state = cluster.state
+    if state.spherical or state.capacity == 0.0:
+        return state.capacity
+    direction = unit(momentum)
+    if dot(direction, vec(state.known_direction)) < 1.0 - 1.5e-6:
+        put(state.known_direction, direction)
+        state.known_reach = max(reach(cluster, direction, scratch), state.capacity)
+    return state.known_reach
+
+
+@entry
+def _fill_reaches(cluster: Cluster, directions: Array, reaches: Array, scratch: Array) -> None:
+    for index in range(len(directions)):
+        reaches[index] = reach(cluster, vec(directions[index]), scratch)
+
+
+def reaches(cluster: Cluster, directions: Array) -> Array:
+    """The envelope's radius [N m s] along each of `directions` (n, 3)."""
+    if is_spherical(cluster):
+        return np.full(len(directions), _sphere_radius(cluster))
+    found = np.empty(len(directions))
+    units = np.ascontiguousarray(directions / np.linalg.norm(directions, axis=1, keepdims=True))
+    _fill_reaches(cluster, units, found, np.empty((len(cluster.rotors), 3)))
+    return found
+
+
+def is_spherical(cluster: Cluster) -> bool:
+    return bool(cluster.joints["free"].reshape(-1, 3)[cluster.rotors["working"], :2].all())
+
+
+def _sphere_radius(cluster: Cluster) -> float:
+    return float(cluster.rotors["full"][cluster.rotors["working"]].sum())
+
+
+_capacities: dict[bytes, float] = {}
+
+
+def capacity(cluster: Cluster) -> float:
+    """Radius [N m s] of the largest sphere inside the envelope; 0 if the cluster cannot hold three axes."""
+    if len(cluster.free) < 3:
+        return 0.0
+    if is_spherical(cluster):
+        return _sphere_radius(cluster)
+    joints, rotors = cluster.joints, cluster.rotors
+    shape = (np.where(joints["free"], np.inf, joints["position"]), rotors["axis"], rotors["zero"], rotors["full"])
+    key = b"".join(part.tobytes() for part in (*shape, rotors["working"]))
+    if key not in _capacities:
+        if len(_capacities) > 256:
+            _capacities.clear()
+        _capacities[key] = _least_reach(cluster)
+    return _capacities[key]
+
+
+def _least_reach(cluster: Cluster) -> float:
+    # The envelope is least along a gimbal's axis, or square to two wheels, or else smoothly somewhere between.
+    axes, zeros, sides = (cluster.rotors[name][:8] for name in ("axis", "zero", "side"))
+    outer = cluster.joints[::3][:8]
+    inner_axes = outer["cos"][:, None] * sides - outer["sin"][:, None] * zeros
+    special = np.concatenate([axes, inner_axes, np.cross(zeros[:, None], zeros[None]).reshape(-1, 3)])
+    special = special[np.linalg.norm(special, axis=1) > 1e-6]
+    directions = np.concatenate([special, -special, spread_directions(100)])
+    for radius in (0.2, 0.08, 0.03, 0.01, 0.003):
+        best = directions[reaches(cluster, directions).argmin()]
+        best = best / np.linalg.norm(best)
+        directions = np.concatenate([[best], best + radius * spread_directions(12)])
+    least = float(reaches(cluster, directions).min())
+    return least if least > 0.05 * cluster.state.rotor_momentum else 0.0
+
+
+@functools.cache
+def spread_directions(count: int) -> Array:
+    """Unit vectors spread evenly over the sphere, on a Fibonacci spiral."""
+    height = 1 - (2 * np.arange(count) + 1) / count
+    azimuth = np.arange(count) * math.pi * (3 - math.sqrt(5))
+    radius = np.sqrt(1 - height**2)
+    return np.column_stack([radius * np.cos(azimuth), radius * np.sin(azimuth), height])

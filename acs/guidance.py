@@ -1,0 +1,91 @@
+"""The commanded attitude: the pointing mode's, turned by slews and by the momentum manager's offsets."""
+
+from typing import NamedTuple
+
+from acs.maths.compiling import kernel
+from acs.maths.rotations import (
+    Quat,
+    compose,
+    conjugate,
+    from_rotation_vector,
+    into_frame,
+    to_rotation_vector,
+    vector_part,
+)
+from acs.maths.tracks import (
+    Track,
+    acceleration_weights,
+    blend_quat,
+    blend_vector,
+    is_moving,
+    locate,
+    rate_weights,
+    value_weights,
+)
+from acs.maths.vectors import ZERO, Vec3, add, add_scaled, cross, scale, sub
+
+
+class Guidance(NamedTuple):
+    nominal: Track  # quaternions
+    slewed: Quat  # all finished slews, in the nominal axes
+    slew: Track  # rotation vectors of the slew under way
+    offset: Track  # rotation vectors of the manoeuvre under way
+
+
+class Target(NamedTuple):
+    attitude: Quat
+    rate: Vec3  # in the target's axes
+    acceleration: Vec3
+
+
+class Tracking(NamedTuple):
+    """Actual less commanded, and what the command is doing. All in body axes."""
+
+    attitude_error: Vec3
+    rate_error: Vec3
+    target_rate: Vec3
+    target_acceleration: Vec3
+
+
+@kernel
+def guide(guidance: Guidance, time: float) -> Target:
+    nominal = guidance.nominal
+    index, fraction = locate(nominal, time)
+    attitude = blend_quat(nominal, index, value_weights(fraction))
+    target = Target(attitude, ZERO, ZERO)
+    if is_moving(nominal, time):
+        turning = blend_quat(nominal, index, rate_weights(fraction, nominal.frequency))
+        target = Target(attitude, scale(2.0, vector_part(compose(conjugate(attitude), turning))), ZERO)
+    if guidance.slewed[3] != 1.0:
+        target = _turned(target, guidance.slewed, ZERO, ZERO)
+    for track in (guidance.slew, guidance.offset):
+        if is_moving(track, time):
+            target = _following(target, track, time)
+    return target
+
+
+@kernel
+def _following(target: Target, track: Track, time: float) -> Target:
+    index, fraction = locate(track, time)
+    turn = blend_vector(track, index, value_weights(fraction))
+    turn_rate = blend_vector(track, index, rate_weights(fraction, track.frequency))
+    # Exact about a fixed axis, as in a slew; otherwise good to the cube of a small offset.
+    coning = cross(turn, turn_rate)
+    rate = add_scaled(add_scaled(turn_rate, -0.5, coning), 1.0 / 6.0, cross(turn, coning))
+    acceleration = blend_vector(track, index, acceleration_weights(fraction, track.frequency))
+    return _turned(target, from_rotation_vector(turn), rate, acceleration)
+
+
+@kernel
+def _turned(target: Target, turn: Quat, rate: Vec3, acceleration: Vec3) -> Target:
+    carried = into_frame(turn, target.rate)
+    acceleration = add(add(into_frame(turn, target.acceleration), acceleration), cross(carried, rate))
+    return Target(compose(target.attitude, turn), add(carried, rate), acceleration)
+
+
+@kernel
+def compare(target: Target, attitude: Quat, rate: Vec3) -> Tracking:
+    error = compose(conjugate(target.attitude), attitude)
+    target_rate = into_frame(error, target.rate)
+    acceleration = into_frame(error, target.acceleration)
+    return Tracking(to_rotation_vector(error), sub(rate, target_rate), target_rate, acceleration)

@@ -1,0 +1,50 @@
+"""Mutable structures that Python and compiled code share, declared as annotated classes."""
+
+import functools
+from typing import Annotated, Any, TypeVar, cast, get_type_hints
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]  # of floats
+Array3 = Annotated[Array, (3,)]
+Array4 = Annotated[Array, (4,)]
+Array33 = Annotated[Array, (3, 3)]
+Records = NDArray[Any]
+
+Layout = TypeVar("Layout")
+
+_SCALARS = {float: "f8", int: "i8", bool: "?"}
+
+
+@functools.cache
+def dtype_of(layout: type) -> np.dtype[Any]:
+    fields = [
+        (name, _SCALARS[kind]) if kind in _SCALARS else (name, "f8", kind.__metadata__[0])
+        for name, kind in get_type_hints(layout, include_extras=True).items()
+    ]
+    for name, *_ in fields:
+        if hasattr(np.record, name):
+            raise TypeError(f"{layout.__name__}.{name} would be hidden by numpy's own attribute; rename the field")
+    return np.dtype((np.record, np.dtype(fields, align=True)))
+
+
+def new_records(layout: type, count: int) -> Records:
+    return np.zeros(count, dtype_of(layout))
+
+
+def new_record(layout: type[Layout], **values: Any) -> Layout:
+    """One record, zero but for `values`."""
+    storage = new_records(layout, 1)
+    for name, value in values.items():
+        storage[name] = value
+    return cast(Layout, storage[0])
+
+
+def with_room(records: Records, count: int) -> Records:
+    """`records` if it can hold `count`, else a longer copy."""
+    if count <= len(records):
+        return records
+    longer = np.zeros(2 * count, records.dtype)
+    longer[: len(records)] = records
+    return longer

@@ -1,0 +1,117 @@
+"""Smooth functions of time as cubic Hermite tables: the form in which an orbit or a command reaches the loop."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from acs.maths.compiling import kernel
+from acs.maths.records import Array
+from acs.maths.rotations import Quat
+from acs.maths.vectors import Vec3
+
+Weights = tuple[float, float, float, float]
+
+
+class Track(NamedTuple):
+    """Evenly spaced values. Outside its span a track holds its nearer end."""
+
+    start: float
+    frequency: float  # nodes per second
+    nodes: Array  # (node, value or change per interval, component)
+
+
+def track_through(start: float, step: float, values: ArrayLike, rates: ArrayLike) -> Track:
+    nodes = np.stack([np.asarray(values, float), step * np.asarray(rates, float)], axis=1)
+    return Track(float(start), 1.0 / step, np.ascontiguousarray(nodes))
+
+
+def constant_track(value: ArrayLike) -> Track:
+    """A track whose span is over before any run begins."""
+    return track_through(-2.0, 1.0, np.tile(value, (2, 1)), np.zeros((2, np.size(value))))
+
+
+STILL = constant_track([0.0, 0.0, 0.0])
+
+
+def tabulate(function: Callable[[Array], Array], end: float, step: float) -> Track:
+    """A track of `function` from 0 to beyond `end`, with rates from five-point differences."""
+    values = function(step * np.arange(-2, math.ceil(end / step) + 4))
+    rates = (8 * (values[3:-1] - values[1:-3]) - (values[4:] - values[:-4])) / (12 * step)
+    return track_through(0.0, step, values[2:-2], rates)
+
+
+def sample(track: Track, times: Array) -> tuple[Array, Array]:
+    """Values and rates at many times."""
+    place = (times - track.start) * track.frequency
+    clipped = np.clip(place, 0, len(track.nodes) - 1)
+    index = np.minimum(clipped.astype(int), len(track.nodes) - 2)
+    fraction = (clipped - index)[:, None]
+    ends = np.concatenate([track.nodes[index], track.nodes[index + 1]], axis=1).swapaxes(0, 1)
+    values = sum(w * end for w, end in zip(value_weights(fraction), ends, strict=True))
+    rates = sum(w * end for w, end in zip(rate_weights(fraction, track.frequency), ends, strict=True))
+    return np.asarray(values), np.where((place == clipped)[:, None], rates, 0.0)
+
+
+@kernel
+def is_moving(track: Track, time: float) -> bool:
+    place = (time - track.start) * track.frequency
+    return 0.0 <= place < len(track.nodes) - 1
+
+
+@kernel
+def locate(track: Track, time: float) -> tuple[int, float]:
+    last = len(track.nodes) - 1
+    place = min(max((time - track.start) * track.frequency, 0.0), float(last))
+    index = min(int(place), last - 1)
+    return index, place - index
+
+
+@kernel
+def value_weights(s: float) -> Weights:
+    rise = s * s * (3.0 - 2.0 * s)
+    return (1.0 - rise, s * (1.0 - s) * (1.0 - s), rise, s * s * (s - 1.0))
+
+
+@kernel
+def rate_weights(s: float, frequency: float) -> Weights:
+    rise = 6.0 * s * (1.0 - s) * frequency
+    return (-rise, (1.0 - s) * (1.0 - 3.0 * s) * frequency, rise, s * (3.0 * s - 2.0) * frequency)
+
+
+@kernel
+def acceleration_weights(s: float, frequency: float) -> Weights:
+    k = frequency * frequency
+    return ((12.0 * s - 6.0) * k, (6.0 * s - 4.0) * k, (6.0 - 12.0 * s) * k, (6.0 * s - 2.0) * k)
+
+
+@kernel
+def _blend(nodes: Array, index: int, w: Weights, component: int) -> float:
+    i, k = np.uint64(index), np.uint64(component)  # unsigned, so no test for a negative index
+    j = i + np.uint64(1)
+    return float((w[0] * nodes[i, 0, k] + w[1] * nodes[i, 1, k]) + (w[2] * nodes[j, 0, k] + w[3] * nodes[j, 1, k]))
+
+
+@kernel
+def blend_vector(track: Track, index: int, w: Weights) -> Vec3:
+    return (_blend(track.nodes, index, w, 0), _blend(track.nodes, index, w, 1), _blend(track.nodes, index, w, 2))
+
+
+@kernel
+def blend_quat(track: Track, index: int, w: Weights) -> Quat:
+    x, y, z = blend_vector(track, index, w)
+    return (x, y, z, _blend(track.nodes, index, w, 3))
+
+
+@kernel
+def vector_at(track: Track, time: float) -> Vec3:
+    index, fraction = locate(track, time)
+    return blend_vector(track, index, value_weights(fraction))
+
+
+@kernel
+def vector_rate_at(track: Track, time: float) -> Vec3:
+    index, fraction = locate(track, time)
+    return blend_vector(track, index, rate_weights(fraction, track.frequency))
