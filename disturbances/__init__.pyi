@@ -1,0 +1,10 @@
+from .devices import Device as Device
+from .devices import Host as Host
+from .kinds import DEVICE_KINDS as DEVICE_KINDS
+from .protocol import Effect as Effect
+from .protocol import Law as Law
+from .protocol import Motion as Motion
+from .protocol import Profile as Profile
+from .protocol import Sampled as Sampled
+from .protocol import State as State
+from .vents import VENT_KINDS as VENT_KINDS

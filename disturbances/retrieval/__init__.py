@@ -1,0 +1,5 @@
+"""Devices that despin a derelict. A new kind is one module, named in `DEVICES`."""
+
+from disturbances.devices import Device
+
+DEVICES: tuple[type[Device], ...] = ()
