@@ -1,0 +1,152 @@
+"""Everything that the compiled loop reads and writes."""
+
+from typing import NamedTuple
+
+from acs.cmg.cluster import Cluster
+from acs.controller import Controller
+from acs.firing import Jets
+from acs.guidance import Guidance, Tracking
+from acs.maths.records import Array, Array3, Array4, Array33, Records
+from acs.maths.rotations import Quat
+from acs.maths.tracks import Track
+from acs.maths.vectors import Mat3, Vec3
+from disturbances.laws import Laws
+from disturbances.scheduled import Schedule
+
+GRADIENT_ACCOUNT, THRUSTER_ACCOUNT = 0, 1
+
+# Why the loop woke the timeline before the next event. Several can hold at once.
+SATURATED = 1
+RELIEVED = 2
+CONTROL_LOST = 4
+CONTROL_REGAINED = 8
+STALLED = 16
+SLOWED = 32
+MARGIN_FOUND = 64
+LAW_SIGNALLED = 128
+NOT_FINITE = 256
+PULSES_FULL = 512
+BREATHER = 1024
+
+
+class Plant:
+    """What stays fixed through a run."""
+
+    inertia: Array33
+    inverse_inertia: Array33
+    least_inertia: float
+    gravity_gradient: bool
+    controlled: bool
+    period: int  # of the controller, in ticks; no step is longer
+    step_angle: float  # the most that the vehicle turns in a step
+    saturation_limit: float
+    error_limit: float
+
+
+class Body:
+    now: int
+    attitude: Array4
+    momentum: Array3  # of vehicle and cluster together, inertial axes
+    rate: Array3
+    next_control: int
+    starved: bool  # the cluster did not deliver the last command
+    thruster_torque: Array3
+    thrusting: bool
+    thrusters_change: int  # tick
+
+
+class Books:
+    """Impulse not yet shared out among the accounts."""
+
+    mark: int
+    gradient: Array3
+    swept: Array33
+    swept_moment: Array33
+
+
+class Watch:
+    """Peaks, crossings and the conditions that wake the timeline."""
+
+    usage: float  # of the envelope, in the momentum's direction; exact only near saturation
+    reach: float
+    saturated: bool
+    ever_saturated: bool
+    saturation_time: float  # the latest crossing, interpolated
+    saturated_for: float
+    lost: bool
+    error: float
+    loss_time: float
+    peak_error: float
+    peak_momentum: float
+    peak_time: float
+    lap_peak_momentum: float  # since the timeline last cleared it, as it does each orbit
+    lap_saturated: bool
+    mark_time: float  # of the first saturation, or failing that of the peak
+    mark_momentum: Array3  # the cluster's then, inertial axes
+    wake_below_rate: float
+    wake_below_momentum: float
+
+
+class Sample:
+    tick: int
+    attitude: Array4
+    rate: Array3
+    cluster_momentum: Array3
+    total_momentum: Array3
+    error: float
+    capacity: float
+    thruster_time: float
+
+
+class Tape:
+    count: int
+    period: int
+    next: int
+
+
+class Recorder(NamedTuple):
+    samples: Records
+    joints: Array  # (sample, joint)
+    levels: Array  # (sample, law, level)
+    tape: Tape
+
+
+class Surroundings(NamedTuple):
+    position: Track
+    sun: Track
+    field: Track
+
+
+class Loop(NamedTuple):
+    plant: Plant
+    body: Body
+    surroundings: Surroundings
+    guidance: Guidance
+    controller: Controller
+    cluster: Cluster
+    jets: Jets
+    schedule: Schedule
+    laws: Laws
+    accounts: Records
+    books: Books
+    watch: Watch
+    recorder: Recorder
+    scratch: Array
+
+
+class Step(NamedTuple):
+    """Where a step would end."""
+
+    attitude: Quat
+    momentum: Vec3
+    cluster_momentum: Vec3
+    rate: Vec3
+    inertia: Mat3
+    gradient_impulse: Vec3
+    swept: Mat3
+    swept_moment: Mat3
+
+
+class Arrival(NamedTuple):
+    step: Step
+    tracking: Tracking

@@ -1,0 +1,34 @@
+"""Failures in the cluster."""
+
+from acs.cmg.assembly import come_to_rest, fail, lock
+from timeline.clock import Order, Process
+from timeline.run import Run
+from timeline.scenario.events import Event
+
+
+class Faults:
+    def __init__(self, run: Run) -> None:
+        self._run = run
+
+    def fail(self, event: Event) -> Process:
+        run, cmgs = self._run, self._run.scenario.cmgs
+        assert cmgs is not None
+        unit = cmgs.names.index(event.subject)
+        if run.flight.loop.cluster.rotors["working"][unit]:
+            run.refit(fail(run.flight.loop.cluster, unit, cmgs.spin_down))
+            run.clock.process(self._spin_down(event, unit, cmgs.spin_down))
+        yield from run.journal.lasting(event, None)
+
+    def _spin_down(self, event: Event, unit: int, duration: float) -> Process:
+        run = self._run
+        yield run.clock.after(duration, Order.ENDING)
+        run.refit(come_to_rest(run.flight.loop.cluster, unit))
+        run.journal.log("spun down", event.name, event.subject)
+
+    def stick(self, event: Event) -> Process:
+        run, cmgs = self._run, self._run.scenario.cmgs
+        assert cmgs is not None
+        unit, _, gimbal = event.subject.partition(".")
+        joint = cmgs.free_joints[gimbal or next(iter(cmgs.free_joints))]
+        run.refit(lock(run.flight.loop.cluster, cmgs.names.index(unit), joint))
+        yield from run.journal.lasting(event, None)

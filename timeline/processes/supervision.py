@@ -1,0 +1,76 @@
+"""Answers the loop when it wakes the timeline."""
+
+import numpy as np
+
+from acs.cmg.arrangement import way_out
+from acs.cmg.cluster import CAUSES
+from timeline.clock import Process
+from timeline.journal import Span
+from timeline.loop import state
+from timeline.processes.posture import Posture
+from timeline.run import Run
+
+STALL_HOLDOFF = 60  # control periods before a stalled cluster is rearranged again
+LOOK_AHEAD = 0.15  # of a rotor's momentum: how far past the dead end the new arrangement should reach
+
+
+class Supervisor:
+    def __init__(self, run: Run, posture: Posture | None) -> None:
+        self._run, self._posture = run, posture
+        self._open: dict[str, Span] = {}
+        self.first_saturation: float | None = None
+        self.first_loss: float | None = None
+        run.on(state.SATURATED, self._saturated)
+        run.on(state.RELIEVED, lambda: self._end("saturation", "saturation over"))
+        run.on(state.CONTROL_LOST, self._lost)
+        run.on(state.CONTROL_REGAINED, lambda: self._end("control lost", "control regained"))
+        run.on(state.STALLED, self._rearrange)
+        run.on(state.LAW_SIGNALLED, self._log_signals)
+        run.on(state.PULSES_FULL, run.flight.collect_pulses)
+        if run.scenario.stop_rate:
+            run.clock.process(self._stop_when_slow(run.scenario.stop_rate))
+
+    def _saturated(self) -> None:
+        loop = self._run.flight.loop
+        if self.first_saturation is None:
+            self.first_saturation = float(loop.watch.saturation_time)
+        too_few = loop.cluster.state.capacity == 0
+        self._begin("saturation", "the working units cannot hold three axes" if too_few else "")
+
+    def _lost(self) -> None:
+        if self.first_loss is None:
+            self.first_loss = float(self._run.flight.loop.watch.loss_time)
+        self._begin("control lost", "")
+
+    def _begin(self, kind: str, detail: str) -> None:
+        self._run.journal.log(kind, detail=detail)
+        self._open[kind] = self._run.journal.open(kind)
+
+    def _end(self, kind: str, what: str) -> None:
+        self._run.journal.log(what)
+        self._run.journal.close(self._open.pop(kind))
+
+    def _rearrange(self) -> None:
+        """Steering is at a dead end inside the envelope: cross to another arrangement, at the cost of a transient."""
+        loop = self._run.flight.loop
+        cluster, now = loop.cluster, loop.cluster.state
+        now.stalled_periods = -STALL_HOLDOFF
+        wanted = now.missing / np.linalg.norm(now.missing)
+        goal = self._posture.way_out() if self._posture else None
+        if goal is None:
+            goal = way_out(cluster, now.momentum + LOOK_AHEAD * now.rotor_momentum * wanted)
+        if goal is not None:
+            cluster.joints["goal"], now.rearranging = goal, True
+            self._run.journal.log("gimbals rearranged", detail=f"to get past a {CAUSES[now.cause]}")
+
+    def _log_signals(self) -> None:
+        for (name, law), effect in zip(self._run.laws.items(), self._run.flight.loop.laws.effects, strict=True):
+            if effect.signal:
+                what = law.signals.get(int(effect.signal), f"signal {effect.signal}")
+                self._run.journal.log(what, detail=name)
+                effect.signal = 0
+
+    def _stop_when_slow(self, rate: float) -> Process:
+        yield self._run.rate_falls_to(rate)
+        self._run.journal.log("stop rate reached")
+        self._run.stop()

@@ -1,0 +1,135 @@
+"""Opens vents, and sends what is still flowing another way when a nozzle freezes or thaws."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from acs.maths.records import Array
+from disturbances.protocol import Profile
+from disturbances.vents.vent import Discharge, Lever
+from timeline.clock import Process
+from timeline.processes.tanks import FillingTank
+from timeline.run import Run
+from timeline.scenario.events import Event
+from timeline.scenario.schema import Scenario
+
+USUALLY_FROZEN = "b"  # the weaker nozzle, which leaves the worse torque
+
+
+def lever_of(scenario: Scenario, name: str, frozen: Collection[str] = ()) -> Lever:
+    """A vent's force and torque per unit thrust."""
+    vent, mass_center = scenario.vents[name], scenario.vehicle.mass_center
+    if vent.pair:
+        return scenario.pairs[vent.pair].lever(mass_center, frozen)
+    assert vent.position and vent.direction
+    return Lever.of_nozzle(vent.position, vent.direction, mass_center)
+
+
+@dataclass
+class Flowing:
+    """A discharge, for as long as it leaves by the same nozzles."""
+
+    event: Event
+    discharge: Discharge
+    profile: Profile
+    start: float
+    handle: int
+    stop: float
+
+
+def _impulse_between(flows: list[Flowing], edges: Array) -> Array:
+    total = np.zeros((len(edges) - 1, 3))
+    for flow in flows:
+        first, last = max(int(edges.searchsorted(flow.start, "right")) - 1, 0), int(edges.searchsorted(flow.stop))
+        running = flow.profile.angular_impulse(np.minimum(edges[first : last + 1], flow.stop) - flow.start)
+        total[first : first + len(running) - 1] += running[1:] - running[:-1]
+    return total
+
+
+class Venting:
+    def __init__(self, run: Run, tanks: Mapping[str, FillingTank]) -> None:
+        """`tanks` are by the vent that empties them."""
+        self._run, self._tanks = run, tanks
+        self._frozen: dict[str | None, set[str]] = defaultdict(set)
+        self._flows: list[Flowing] = []
+        self._recent: list[Flowing] = []  # at least those still flowing
+
+    def vent(self, event: Event) -> Process:
+        run, tank = self._run, self._tanks.get(event.subject)
+        amount = event.amount
+        if tank and event.duration is None and amount is None:
+            amount = tank.level
+            if amount < 1e-9:
+                run.journal.log("skipped", event.name, "the tank is empty")
+                return
+        discharge = run.scenario.vents[event.subject].discharge(event.duration, amount, run.seconds_left + 1)
+        if event.scale is not None:
+            discharge = discharge.scaled(event.scale, 1.0)
+        if tank:
+            tank.draw(discharge.mass, event)
+        self._play(event, discharge)
+        yield from run.journal.lasting(event, float(discharge.times[-1]))
+
+    def freeze(self, event: Event) -> Process:
+        self._set_frozen(event, True)
+        yield from self._run.journal.lasting(event, event.duration)
+        self._set_frozen(event, False)
+
+    def thaw(self, event: Event) -> Process:
+        self._set_frozen(event, False)
+        journal = self._run.journal
+        for span in journal.spans:
+            if (
+                span.kind == "freeze"
+                and span.end_s is None
+                and self._nozzle(span.subject) == self._nozzle(event.subject)
+            ):
+                journal.close(span)
+        yield from journal.lasting(event, 0.0)
+
+    def _nozzle(self, name: str) -> tuple[str, str]:
+        pair, _, side = name.rpartition(".")
+        return (name, USUALLY_FROZEN) if name in self._run.scenario.pairs else (pair, side)
+
+    def _set_frozen(self, event: Event, frozen: bool) -> None:
+        run, (pair, side) = self._run, self._nozzle(event.subject)
+        (self._frozen[pair].add if frozen else self._frozen[pair].discard)(side)
+        now = run.clock.seconds
+        if len(self._frozen[pair]) == 2:
+            run.journal.warn(f"Both nozzles of {pair} froze at {now:g} s: what was due to leave by them is not vented.")
+        for flow in self._flowing():
+            if run.scenario.vents[flow.event.subject].pair == pair:
+                run.flight.silence(flow.handle)
+                flow.stop = now
+                self._play(flow.event, flow.discharge.between(now - flow.start, np.inf))
+
+    def _play(self, event: Event, discharge: Discharge) -> None:
+        run = self._run
+        frozen = self._frozen[run.scenario.vents[event.subject].pair]
+        passing = discharge if len(frozen) < 2 else discharge.scaled(0.0, 0.0)
+        profile = passing.through(lever_of(run.scenario, event.subject, frozen))
+        handle, now = run.flight.play(event.name, profile), run.clock.seconds
+        self._flows.append(Flowing(event, discharge, profile, now, handle, now + profile.duration))
+        self._recent.append(self._flows[-1])
+        run.change_outlook()
+
+    def _flowing(self) -> list[Flowing]:
+        self._recent = [flow for flow in self._recent if flow.stop > self._run.clock.seconds]
+        return list(self._recent)
+
+    def impulse_between(self, edges: Array) -> Array:
+        """The vents' angular impulse [N m s, body axes] in each interval between rising times."""
+        return _impulse_between(self._flows, edges)
+
+    def impulse_ahead(self, edges: Array) -> Array:
+        """The same, for the vents that are open now."""
+        return _impulse_between(self._flowing(), edges)
+
+    def consumed(self) -> dict[str, float]:
+        """Mass [kg] that has left by each vent."""
+        masses: dict[str, float] = defaultdict(float)
+        for flow in self._flows:
+            masses[flow.event.subject] += float(flow.profile.mass(min(flow.stop, self._run.clock.seconds) - flow.start))
+        return dict(masses)

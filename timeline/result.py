@@ -1,0 +1,37 @@
+"""What `simulate` returns."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from acs.maths.records import Array, Records
+from timeline.history import Column
+from timeline.journal import Entry, Span
+from timeline.scenario.schema import Scenario
+from timeline.summary import FORMAT, Summary
+
+if TYPE_CHECKING:
+    import xarray
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    scenario: Scenario = field(repr=False)
+    summary: Summary
+    events: list[Entry] = field(repr=False)  # the log
+    spans: list[Span] = field(repr=False)
+    firings: Records = field(repr=False)  # time, nozzle and duration of each thruster pulse
+    impulses: dict[str, Array] = field(repr=False)  # each source's angular impulse [N m s, inertial axes]
+    columns: dict[str, Column] = field(repr=False)  # the history, without importing xarray
+
+    @cached_property
+    def history(self) -> "xarray.Dataset":
+        """The columns of `history.csv` along `t_s`, each with its units."""
+        import xarray
+
+        variables = {
+            name: ("t_s", column.values, {"units": column.units, "long_name": column.long_name})
+            for name, column in self.columns.items()
+        }
+        notes = {"format": FORMAT, "name": self.scenario.name, "epoch": self.scenario.epoch.isoformat()}
+        return xarray.Dataset(variables, attrs=notes)

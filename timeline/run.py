@@ -1,0 +1,132 @@
+"""One co-simulation under way: SimPy and the compiled loop take turns."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import simpy
+
+from acs.budget import Course, Night, chart
+from acs.cmg.cluster import Cluster
+from acs.maths.constants import to_seconds, to_ticks
+from acs.maths.records import Array
+from acs.sky import Sky
+from disturbances.protocol import Effect, Law
+from timeline.clock import Clock, Order
+from timeline.errors import SimulationError
+from timeline.journal import Journal
+from timeline.loop.flight import Flight
+from timeline.loop.state import MARGIN_FOUND, NOT_FINITE, SLOWED
+from timeline.scenario.schema import Scenario
+
+Progress = Callable[[float], None]  # takes the simulated seconds so far
+
+
+@dataclass
+class Run:
+    scenario: Scenario
+    sky: Sky
+    flight: Flight
+    laws: Mapping[str, Law]
+    clock: Clock = field(default_factory=Clock)
+    stopped: bool = False
+    manoeuvre: tuple[Night, Array] | None = None  # the one under way, and its control points
+
+    def __post_init__(self) -> None:
+        self.journal = Journal(self.clock)
+        self.end = to_ticks(self.scenario.duration)
+        self.outlook_changes = self.clock.event()
+        self._handlers: dict[int, list[Callable[[], None]]] = defaultdict(list)
+        self._thresholds: dict[int, list[tuple[float, simpy.Event]]] = {SLOWED: [], MARGIN_FOUND: []}
+
+    @property
+    def seconds_left(self) -> float:
+        return to_seconds(self.end - self.clock.tick)
+
+    def course(self, times: Array) -> Course:
+        """The nominal flight at `times`, for a momentum budget."""
+        loop = self.flight.loop
+        positions = loop.surroundings.position if loop.plant.gravity_gradient else None
+        return chart(times, positions, loop.guidance.nominal, loop.plant.inertia, loop.guidance.slewed)
+
+    def refit(self, cluster: Cluster) -> None:
+        """Fly on with a cluster that a fault has changed."""
+        self.flight.refit(cluster)
+        self.change_outlook()
+
+    def change_outlook(self) -> None:
+        """Say that the momentum ahead is not what it was."""
+        self.outlook_changes.succeed()
+        self.outlook_changes = self.clock.event()
+
+    def effect_of(self, law: str) -> Effect:
+        effect: Effect = self.flight.loop.laws.effects[list(self.laws).index(law)]
+        return effect
+
+    def on(self, signal: int, handler: Callable[[], None]) -> None:
+        """Call `handler` each time that the loop wakes the timeline for `signal`."""
+        self._handlers[signal].append(handler)
+
+    def rate_falls_to(self, rate: float) -> simpy.Event:
+        return self._falling(SLOWED, rate)
+
+    def momentum_falls_to(self, momentum: float) -> simpy.Event:
+        return self._falling(MARGIN_FOUND, momentum)
+
+    def stop(self) -> None:
+        """End the run at this instant."""
+        self.end, self.stopped = self.clock.tick, True
+
+    def fly(self, progress: Progress | None = None) -> None:
+        clock, flight = self.clock, self.flight
+        while True:
+            while clock.peek() <= clock.now:
+                clock.step()
+            # This also shows the loop the last instant, which SimPy's own `run(until)` would drop.
+            at_end = clock.tick >= self.end
+            signals = flight.advance(int(min(clock.peek(), self.end)))
+            arrived = clock.at_tick(flight.now, Order.STATE)
+            while not arrived.processed:
+                clock.step()
+            self._answer(signals)
+            if progress:
+                progress(clock.seconds)
+            if at_end and clock.peek() > clock.now:
+                return
+
+    def _answer(self, signals: int) -> None:
+        if signals & NOT_FINITE:
+            raise SimulationError(
+                f"{self.scenario.source}: the state stopped being finite at {self.clock.seconds:g} s; "
+                "check the controller's gains and the sizes of the torques"
+            )
+        for signal in self._thresholds:
+            if signals & signal:
+                self._release(signal)
+        for signal, handlers in self._handlers.items():
+            if signals & signal:
+                for handler in handlers:
+                    handler()
+
+    def _falling(self, signal: int, level: float) -> simpy.Event:
+        event = self.clock.event()
+        self._thresholds[signal].append((level, event))
+        self._arm()
+        return event
+
+    def _release(self, signal: int) -> None:
+        loop, waiting = self.flight.loop, self._thresholds[signal]
+        value = float(np.linalg.norm(loop.body.rate if signal == SLOWED else loop.cluster.state.momentum))
+        value = min(value, max(level for level, _ in waiting))  # the loop's rounding is the one that counts
+        self._thresholds[signal] = [(level, event) for level, event in waiting if level < value]
+        for level, event in waiting:
+            if level >= value:
+                event.succeed()
+        self._arm()
+
+    def _arm(self) -> None:
+        watch = self.flight.loop.watch
+        watch.wake_below_rate, watch.wake_below_momentum = (
+            max((level for level, _ in self._thresholds[signal]), default=-1.0) for signal in (SLOWED, MARGIN_FOUND)
+        )

@@ -1,0 +1,1 @@
+"""Scenario files: reading, checking, varying and writing them."""

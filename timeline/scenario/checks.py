@@ -1,0 +1,161 @@
+"""Checks that span several tables of a scenario. Each raises `BadKey` with a full dotted key."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from acs.cmg.cluster import SPIN
+from acs.maths.specs import BadKey, suggestion
+from acs.thrusters import cheapest_trios
+from disturbances.vents.pairs import SIDES
+from timeline import modes
+from timeline.scenario import constraints, limits, retrieval
+from timeline.scenario.events import Event
+from timeline.scenario.schema import Scenario
+
+
+def check(scenario: Scenario) -> None:
+    _check_size(scenario)
+    _check_control(scenario)
+    _check_plumbing(scenario)
+    _check_events(scenario)
+    modes.check(scenario)
+    retrieval.check(scenario)
+    constraints.check(scenario)
+
+
+def with_ids(events: tuple[Event, ...]) -> tuple[Event, ...]:
+    """Every event gets an id: its subject, numbered if several share it."""
+    taken: dict[str, int] = {}
+    for index, event in enumerate(events):
+        if event.id and taken.setdefault(event.id, index) != index:
+            raise BadKey(f"events[{index}].id", f'"{event.id}" is also events[{taken[event.id]}]; rename one of them')
+    stems = [None if event.id else _stem(event) for event in events]
+    uses, numbers = Counter(stems), Counter[str]()
+    named: list[Event] = []
+    for event, stem in zip(events, stems, strict=True):
+        if stem is not None:
+            name = stem if uses[stem] == 1 else None
+            while name is None or name in taken:
+                numbers[stem] += 1
+                name = f"{stem}-{numbers[stem]}"
+            taken[name] = len(named)
+            event = event.model_copy(update={"id": name})
+        named.append(event)
+    return tuple(named)
+
+
+def _stem(event: Event) -> str:
+    subject = event.subject[:180]
+    return subject if event.action in ("vent", "device", "torque", "slew") else f"{event.action}-{subject}"
+
+
+def _check_size(scenario: Scenario) -> None:
+    duration = scenario.duration
+    if duration > limits.DURATION_S:
+        raise BadKey("duration", f"is {duration / 86400:,.0f} days; the limit is {limits.DURATION_S / 86400:.0f}")
+    if (rows := duration / scenario.sample_period) > limits.SAMPLES:
+        least = duration / limits.SAMPLES
+        raise BadKey("sample", f"gives {rows:,.0f} rows; the limit is {limits.SAMPLES:,}, so use over {least:.2g} s")
+    if (periods := duration * scenario.control.rate) > limits.CONTROL_PERIODS:
+        raise BadKey("control.rate", f"gives {periods:,.0f} updates; the limit is {limits.CONTROL_PERIODS:,}")
+    if (steps := duration * math.hypot(*scenario.initial.rate or (0,)) / scenario.step_angle) > limits.STEPS:
+        raise BadKey("initial.rate", f"needs {steps:,.0f} steps; the limit is {limits.STEPS:,}, so shorten the run")
+    total = 0
+    for index, event in enumerate(scenario.events):
+        total += event.repeats(duration)
+        if total > limits.EVENTS:
+            key = f"events[{index}].every" if event.every else "events"
+            raise BadKey(key, f"makes more than {limits.EVENTS:,} events, which is the limit")
+
+
+def _check_control(scenario: Scenario) -> None:
+    control = scenario.control
+    if scenario.orbit is None:
+        if scenario.environment.gravity_gradient:
+            raise BadKey("environment.gravity_gradient", "needs an [orbit] table; add one, or set it to false")
+        if scenario.cmgs and scenario.mode not in ("inertial", "off"):
+            raise BadKey("control.mode", f'"{scenario.mode}" needs an [orbit] table; add one, or use "inertial"')
+    if control.attitude and scenario.mode not in ("inertial", "off"):
+        raise BadKey("control.attitude", 'is only for mode = "inertial"; remove it, or add a slew event')
+    if control.thrusters and scenario.is_controlled and scenario.thrusters is None:
+        raise BadKey("control.thrusters", "needs a [thrusters] table with their nozzles and gas; add one, or set false")
+    if scenario.thrusters and scenario.cmgs and scenario.uses_thrusters:
+        if cheapest_trios(scenario.thrusters.torques(scenario.vehicle.mass_center))[2] == 0:
+            raise BadKey("thrusters.nozzles", "cannot give torque both ways about all three axes; add or turn nozzles")
+        if scenario.thrusters.unload_to >= scenario.cmgs.saturation_limit:
+            raise BadKey("thrusters.unload_to", "must be below cmgs.saturation_limit")
+    if scenario.initial.momentum and any(scenario.initial.momentum) and scenario.cmgs is None:
+        raise BadKey("initial.momentum", "is the cluster's, but there is no [cmgs] table; add one, or remove it")
+    if scenario.initial.momentum and scenario.cmgs and scenario.cmgs.start_angles:
+        raise BadKey("initial.momentum", "follows from cmgs.start_angles; keep one of them")
+
+
+def _check_plumbing(scenario: Scenario) -> None:
+    for name, vent in scenario.vents.items():
+        _require(f"vents.{name}.pair", "pair", vent.pair, scenario.pairs)
+        _require(f"vents.{name}.resource", "resource", vent.resource, scenario.resources)
+    for name in scenario.devices:
+        if name in scenario.vents:
+            raise BadKey(f"devices.{name}", "is also the name of a vent; rename one of them")
+    for table in ("vents", "devices"):
+        if "thrusters" in getattr(scenario, table):
+            raise BadKey(f"{table}.thrusters", "is a name kept for the attitude thrusters; choose another")
+    fed: dict[str, str] = {}
+    for name, tank in scenario.tanks.items():
+        _require(f"tanks.{name}.vent", "vent", tank.vent, scenario.vents)
+        if fed.setdefault(tank.vent, name) != name:
+            raise BadKey(f"tanks.{name}.vent", f"already empties {fed[tank.vent]}; give each tank its own vent")
+        _try_discharge(f"tanks.{name}", scenario, Event(vent=tank.vent, amount=tank.capacity))
+        if tank.fill_rate * scenario.duration / tank.capacity > limits.EVENTS:
+            raise BadKey(f"tanks.{name}.fill_rate", f"fills the tank more than {limits.EVENTS:,} times; check its unit")
+
+
+def _check_events(scenario: Scenario) -> None:
+    units = scenario.cmgs.names if scenario.cmgs else []
+    nozzles = [name for pair in scenario.pairs for name in (pair, *(f"{pair}.{side}" for side in SIDES))]
+    known = {
+        "vent": ("vent", scenario.vents),
+        "device": ("device", scenario.devices),
+        "fail": ("CMG", units),
+        "stick": ("gimbal", list(_gimbals(scenario))),
+        "freeze": ("nozzle", nozzles),
+        "thaw": ("nozzle", nozzles),
+    }
+    tried, tank_vents = set(), {tank.vent for tank in scenario.tanks.values()}
+    for index, event in enumerate(scenario.events):
+        key, action = f"events[{index}]", event.action
+        if action in known:
+            _require(f"{key}.{action}", known[action][0], event.subject, known[action][1])
+        _require(f"{key}.resource", "resource", event.resource, scenario.resources)
+        if event.slew and not scenario.cmgs:
+            raise BadKey(f"{key}.slew", "needs a [cmgs] table to fly it")
+        if event.margin is not None and not scenario.cmgs:
+            raise BadKey(f"{key}.margin", "needs a [cmgs] table whose momentum it can watch")
+        if event.every and event.duration is None and not event.vent:
+            raise BadKey(f"{key}.duration", "is missing: an event that repeats needs one")
+        if event.vent and (event.vent, event.duration, event.amount) not in tried:
+            tried.add((event.vent, event.duration, event.amount))
+            if event.duration or event.amount or event.vent not in tank_vents:
+                _try_discharge(key, scenario, event)
+
+
+def _gimbals(scenario: Scenario) -> Iterator[str]:
+    if scenario.cmgs:
+        joints = [name for name, joint in scenario.cmgs.free_joints.items() if joint != SPIN]
+        for unit in scenario.cmgs.names:
+            yield from (f"{unit}.{joint}" for joint in joints)
+            if len(joints) == 1:
+                yield unit
+
+
+def _try_discharge(key: str, scenario: Scenario, event: Event) -> None:
+    try:
+        scenario.vents[event.subject].discharge(event.duration, event.amount, scenario.duration)
+    except BadKey as fault:
+        raise BadKey(f"{key}.{fault.key}", f'{fault} (vent "{event.vent}")') from None
+
+
+def _require(key: str, noun: str, name: str | None, known: Iterable[str]) -> None:
+    if name is not None and name not in known:
+        raise BadKey(key, f'no {noun} called "{name}". {suggestion(name, known)}')

@@ -1,0 +1,16 @@
+"""The surroundings that a scenario switches on."""
+
+from acs.maths.quantities import Flag
+from acs.maths.specs import Spec
+from disturbances.devices import Host
+from disturbances.environment.magnetic import MagneticField
+from disturbances.protocol import Law
+
+
+class Environment(Spec):
+    gravity_gradient: Flag | None = None  # on if there is an orbit
+    magnetic_field: MagneticField | None = None
+
+    def laws(self, host: Host) -> dict[str, Law]:
+        """What acts through the whole run, by the name that reports give it."""
+        return {}

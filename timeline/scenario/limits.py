@@ -1,0 +1,10 @@
+"""The largest inputs accepted. Each is far above real use; beyond it a typo would cost hours or all the memory."""
+
+FILE_BYTES = 50_000_000
+DURATION_S = 400 * 86400.0
+SAMPLES = 5_000_000
+CONTROL_PERIODS = 2_000_000_000
+STEPS = 5_000_000_000  # at the initial rate of turn
+EVENTS = 200_000  # repeats included
+EXTENDS_DEPTH = 20
+RUNS = 1_000_000

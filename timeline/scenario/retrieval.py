@@ -1,0 +1,16 @@
+"""The capture of a derelict."""
+
+from typing import TYPE_CHECKING
+
+from acs.maths.specs import Spec
+
+if TYPE_CHECKING:
+    from timeline.scenario.schema import Scenario
+
+
+class Retrieval(Spec):
+    pass
+
+
+def check(scenario: "Scenario") -> None:
+    """Raises `BadKey` with a full dotted key."""

@@ -1,0 +1,78 @@
+"""The state in which a run begins."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from acs.budget import Course, centring_momentum, chart
+from acs.cmg.arrangement import arrange
+from acs.cmg.assembly import assemble, place
+from acs.cmg.cluster import Cluster
+from acs.cmg.posture import is_pair, plan_posture, positions_for
+from acs.maths.records import Array
+from acs.maths.rotations import matrices_of
+from acs.maths.tracks import Track
+from acs.sky import Sky
+from timeline.errors import InputError
+from timeline.modes import nominal_attitude
+from timeline.scenario.schema import Scenario
+
+CYCLE_SAMPLES = 97
+
+
+@dataclass(frozen=True)
+class Start:
+    nominal: Track  # the pointing mode's attitude through the run
+    attitude: Array
+    rate: Array
+    cluster: Cluster
+    total_momentum: Array  # inertial axes
+
+
+def planning_horizon(scenario: Scenario) -> float:
+    """How far the orbit and the pointing must be known: the last night's plan looks an orbit past its dawn."""
+    return scenario.duration + 2.1 * min(scenario.orbit_period or 0.0, 30 * 86400.0)
+
+
+def dead_units(scenario: Scenario) -> set[str]:
+    return {event.fail for event in scenario.events if event.fail and event.start == 0}
+
+
+def starting_state(scenario: Scenario, sky: Sky, positions: Track, horizon: float) -> Start:
+    initial, inertia = scenario.initial, np.array(scenario.vehicle.inertia)
+    nominal = nominal_attitude(scenario, sky, horizon)
+    attitude = np.array(initial.quaternion or nominal.nodes[0, 0])
+    to_inertial = matrices_of(attitude[None])[0]
+    times = np.linspace(0.0, sky.path.period if sky.path else 1.0, CYCLE_SAMPLES)
+    course = chart(times, positions if scenario.has_gravity_gradient else None, nominal, inertia)
+    rate = np.array(initial.rate) if initial.rate else course.rate[0] @ course.to_inertial[0].T @ to_inertial
+
+    cluster = assemble(scenario.cmgs, scenario.control_period, dead_units(scenario))
+    if scenario.cmgs and scenario.cmgs.start_angles is None:
+        momentum = np.array(initial.momentum or scenario.control.momentum_bias)
+        if initial.momentum is None and scenario.is_controlled and scenario.mode != "torque-equilibrium":
+            momentum = centring_momentum(course, momentum)
+        place(cluster, arrange(cluster, momentum))
+        if sky.path and is_pair(cluster) and np.linalg.norm(momentum) < cluster.state.capacity:
+            _open_for_the_cycle(cluster, course, momentum)
+        if initial.momentum and cluster.state.capacity > 0:
+            _check_held(scenario, cluster, momentum)
+    return Start(nominal, attitude, rate, cluster, to_inertial @ (inertia @ rate + cluster.state.momentum))
+
+
+def _open_for_the_cycle(cluster: Cluster, course: Course, momentum: Array) -> None:
+    """A pair starts in the arrangement that suits the whole first orbit, if that can hold `momentum`."""
+    cycle = course.free_momentum(course.to_inertial[0] @ (momentum + course.inertia @ course.rate[0]))
+    opening = plan_posture(cluster, 0.0, course.times[1], cycle, from_here=False).nodes[0, 0]
+    fallback = cluster.joints["position"].copy()
+    place(cluster, positions_for(cluster, momentum, opening))
+    if np.linalg.norm(cluster.state.momentum - momentum) > 1e-6 * cluster.state.rotor_momentum:
+        place(cluster, fallback)
+
+
+def _check_held(scenario: Scenario, cluster: Cluster, momentum: Array) -> None:
+    if np.linalg.norm(cluster.state.momentum - momentum) > 1e-3 * cluster.state.rotor_momentum:
+        raise InputError(
+            f"{scenario.source}: initial.momentum: the working units cannot hold {np.linalg.norm(momentum):,.6g} N m s "
+            f"in that direction; keep it below about {cluster.state.capacity:,.6g} N m s"
+        )

@@ -1,0 +1,71 @@
+"""The figures of one run. Its fields are the keys of `summary.json`."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class OrbitSummary:
+    orbit: int
+    vent_impulse_Nms: list[float]  # body axes, vents only
+    peak_momentum_Nms: float
+    saturated: bool
+    thruster_impulse_Ns: float
+
+
+@dataclass(frozen=True)
+class Contribution:
+    """One source's part in the cluster's momentum at `shares_at_s`, along that momentum. The shares add up to 1."""
+
+    source: str
+    momentum_Nms: float
+    share: float
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """Torque that the cluster was asked for and did not deliver."""
+
+    time_s: float
+    impulse_Nms: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    format: int = FORMAT
+    name: str
+    end_s: float
+    stopped: bool
+    saturated: bool
+    first_saturation_s: float | None
+    saturated_s: float
+    control_lost: bool
+    first_control_loss_s: float | None
+    capacity_Nms: float
+    peak_momentum_Nms: float
+    peak_momentum_s: float
+    final_momentum_Nms: list[float]  # the cluster's, body axes
+    final_rate_rad_s: float
+    peak_attitude_error_deg: float | None  # None with control off
+    thruster_impulse_Ns: float
+    thruster_firings: int
+    consumed_kg: dict[str, float]
+    working_units: list[str]
+    gain_margin_dB: float | None
+    phase_margin_deg: float | None
+    control_updates: int
+    shortfall: dict[str, Shortfall]  # by cause
+    shares_at_s: float | None  # the first saturation, or else the peak
+    shares: list[Contribution]
+    orbits: list[OrbitSummary]
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def held(self) -> bool:
+        """Whether the run neither saturated nor lost control."""
+        return not (self.saturated or self.control_lost)
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
