@@ -1,0 +1,5 @@
+"""The commands that check vents and published figures."""
+
+from collections.abc import Callable
+
+COMMANDS: tuple[Callable[..., int], ...] = ()

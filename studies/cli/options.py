@@ -1,0 +1,126 @@
+"""The options that commands share, and the steps that every command takes."""
+
+import contextlib
+import re
+import sys
+import tomllib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from cyclopts import Parameter
+
+from timeline.errors import InputError
+
+if TYPE_CHECKING:
+    from studies.study import Study
+    from timeline import Scenario
+
+Switch = Annotated[bool, Parameter(negative="", show_default=False)]
+Repeatable = Annotated[list[str], Parameter(negative="", show_default=False, allow_leading_hyphen=False)]
+
+
+@Parameter(name="*")
+@dataclass(kw_only=True)
+class Output:
+    out: Path | None = None
+    """Folder for the report and data. The default is under ./out."""
+    units: Literal["si", "us"] = "si"
+    """For display only: files are always in SI."""
+    json: Switch = False
+    """Print one JSON object and nothing else. Files are then written only with --out."""
+
+    _inputs = tuple[Path, ...]()
+
+    def __post_init__(self) -> None:
+        from studies.files import check_folder
+
+        if self.out:
+            check_folder(self.out)
+
+    def folder(self, *words: str) -> Path | None:
+        """Where the files go: `--out`, or else a folder named by `words`; with `--json`, nowhere."""
+        name = re.sub(r"[^\w.-]+", "-", "-".join(Path(word).stem for word in words))[:100].strip(".-")
+        return self.out or (None if self.json else Path("out", name or "run"))
+
+    def deliver(self, study: "Study", *words: str) -> int:
+        """Show the study and write its files. Returns the exit status."""
+        from studies.files import to_json
+
+        folder = self.folder(*words)
+        if not self.json:
+            study.show(self.units)
+        report = study.write(folder, self.units, keep=self._inputs) if folder else None
+        if self.json:
+            sys.stdout.write(to_json(study.to_dict()))
+        else:
+            print(f"\nReport: {report}")
+        return 0
+
+
+@Parameter(name="*")
+@dataclass(kw_only=True)
+class Options(Output):
+    fail: Repeatable = field(default_factory=list)
+    """A unit dead from the start (cmg1), or failing later ("cmg1@2 orbit"). Repeatable."""
+    set: Repeatable = field(default_factory=list)
+    """KEY=VALUE: change a dotted scenario key, as in "orbit.beta=45 deg". Repeatable."""
+    timeline: Path | None = None
+    """A CSV, TSV or xlsx file of events, in place of the scenario's timed ones."""
+    check: Switch = False
+    """Exit with status 1 if a run saturates or loses control."""
+
+    def load(self, source: str) -> "Scenario":
+        """The scenario with `--set`, then `--timeline`, then `--fail` applied."""
+        from timeline import load
+
+        scenario = load(source, dict(map(_setting, self.set)))
+        if self.timeline:
+            scenario = scenario.with_timeline(self.timeline)
+        self._inputs += tuple(path for path in (Path(source), self.timeline) if path and path.is_file())
+        for failure in self.fail:
+            scenario = scenario.fail(failure)
+        return scenario
+
+    def deliver(self, study: "Study", *words: str) -> int:
+        super().deliver(study, *words, *(failure.replace(".", "_") for failure in self.fail))
+        return int(self.check and not study.held)
+
+
+def _setting(text: str) -> tuple[str, Any]:
+    key, has_value, value = text.partition("=")
+    if not has_value or not key.strip():
+        raise InputError(f'--set: "{text}" needs the form KEY=VALUE, as in --set "orbit.beta=45 deg"')
+    try:
+        parsed = tomllib.loads(f"value = {value}")
+    except (ValueError, RecursionError) as fault:
+        if value.lstrip().startswith(("[", "{")):
+            raise InputError(f"--set: {key}: the value is not valid TOML: {fault}") from None
+        return key.strip(), value.strip()
+    return key.strip(), parsed["value"] if len(parsed) == 1 and "#" not in value else value.strip().strip('"')
+
+
+@contextlib.contextmanager
+def progress_bar(description: str) -> Iterator[Callable[[float, float], None]]:
+    """Yields a function of (done, total). A bar shows on a terminal once the work has lasted half a second."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
+    import time
+
+    from rich.console import Console
+    from rich.progress import Progress
+
+    bar, began = Progress(console=Console(stderr=True), transient=True), time.monotonic()
+    task = bar.add_task(description)
+
+    def report(done: float, total: float) -> None:
+        if time.monotonic() - began > 0.5:
+            bar.update(task, completed=done, total=total)
+            bar.start()
+
+    try:
+        yield report
+    finally:
+        bar.stop()

@@ -1,0 +1,97 @@
+"""Writes a study's files so that a failure or an interruption leaves earlier output whole."""
+
+import contextlib
+import csv
+import io
+import json
+import os
+import signal
+import tempfile
+import threading
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from timeline.errors import InputError
+
+Files = Mapping[str, str | bytes | None]  # by relative path; None removes one that an earlier run left
+
+
+def to_json(value: Any) -> str:
+    return json.dumps(value, indent=2, allow_nan=False) + "\n"
+
+
+def as_text_cell(text: str) -> str:
+    """`text` so that a spreadsheet will not take it for a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r", "'")) else text
+
+
+def to_csv(headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    """Floats keep their full precision, and booleans are true or false."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(_cell, headers))
+    writer.writerows([value if type(value) is float else _cell(value) for value in row] for row in rows)
+    return text.getvalue()
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):
+        return as_text_cell(value.replace("\r", " "))
+    return str(value).lower() if isinstance(value, bool) else value
+
+
+def check_folder(folder: Path) -> None:
+    """Refuse, before any work is done, a folder that cannot be made."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not nearest.is_dir():
+        raise InputError(f"--out: {nearest} is a file; name a folder")
+    if not os.access(nearest, os.W_OK):
+        raise InputError(f"--out: cannot write in {nearest}; name another folder")
+
+
+def write_files(folder: Path, files: Files, inputs: Collection[Path] = ()) -> None:
+    """Write everything aside first, then move it into place. Other files in `folder`, and `inputs`, are kept."""
+    contents = {
+        name: body.encode("utf-8", "replace") if isinstance(body, str) else body for name, body in files.items()
+    }
+    for name, body in contents.items():
+        target = folder / name
+        if target.is_dir():
+            raise InputError(f"--out: {target} is a folder; move it, or name another folder for the output")
+        if target.exists() and any(map(target.samefile, inputs)) and target.read_bytes() != body:
+            raise InputError(f"--out: the output would replace {target}, which is an input; name another folder")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as aside:
+            staged = {folder / name: Path(aside, str(number)) for number, name in enumerate(contents)}
+            for (target, path), body in zip(staged.items(), contents.values(), strict=True):
+                if body is not None:
+                    target.parent.mkdir(parents=True, exist_ok=True)
+                    path.write_bytes(body)
+            with _uninterrupted():
+                for target, path in staged.items():
+                    if path.exists():
+                        path.replace(target)
+                    else:
+                        target.unlink(missing_ok=True)
+    except OSError as fault:
+        raise InputError(f"--out: cannot write in {folder}: {fault.strerror}; name another folder") from None
+
+
+@contextlib.contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Put off Ctrl-C and termination until the block is over."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    arrived: list[int] = []
+    kinds = (signal.SIGINT, signal.SIGTERM)
+    handlers = [signal.signal(kind, lambda number, _: arrived.append(number)) for kind in kinds]
+    try:
+        yield
+    finally:
+        for kind, handler in zip(kinds, handlers, strict=True):
+            signal.signal(kind, handler)
+        for number in arrived:
+            signal.raise_signal(number)

@@ -1,0 +1,1 @@
+"""Presentation: one description of a page, shown in the terminal or written as HTML."""

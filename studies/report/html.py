@@ -1,0 +1,19 @@
+"""Writes a page as one self-contained HTML file."""
+
+import base64
+from importlib.resources import files
+
+import jinja2
+
+from studies.report.page import Page, Plot, is_numeric
+from studies.report.plotting import render
+
+
+def to_html(page: Page) -> str:
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    template = environment.from_string((files("studies.report") / "page.html").read_text("utf-8"))
+    return template.render(page=page, image=_image, is_numeric=is_numeric, kind=lambda block: type(block).__name__)
+
+
+def _image(plot: Plot) -> str:
+    return "data:image/svg+xml;base64," + base64.b64encode(render(plot, "svg")).decode()

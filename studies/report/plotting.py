@@ -1,0 +1,102 @@
+"""The look of every plot, and the pieces that plots against time share."""
+
+import io
+import warnings
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from acs.maths.records import Array
+from studies.report.display import printable, time_unit
+from studies.report.page import Plot
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+WIDTH = 10.0
+MOST_POINTS = 2400
+INK, GREY, SHADE, RED = "#1d2530", "#56657a", "#e9edf2", "#c0392b"
+COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7f7f7f", "#6a3d9a")
+
+_STYLE: Any = {
+    "font.size": 10,
+    "text.parse_math": False,  # a name with dollar signs stays a name
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+    "axes.formatter.useoffset": False,
+    "axes.titlesize": 10,
+    "lines.linewidth": 1.2,
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "svg.hashsalt": "desat",
+}
+
+
+def render(plot: Plot, file_format: str) -> bytes:
+    import matplotlib
+    from matplotlib.figure import Figure
+    from matplotlib.rcsetup import cycler
+
+    with matplotlib.rc_context({**_STYLE, "axes.prop_cycle": cycler(color=COLOURS)}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=(WIDTH, plot.height), layout="constrained")
+        plot.draw(figure)
+        image = io.BytesIO()
+        figure.savefig(image, format=file_format, dpi=110, metadata={"Date": None} if file_format == "svg" else None)
+    return image.getvalue()
+
+
+def short(name: str, most: int = 30) -> str:
+    """A user's name, fit for a label."""
+    return printable(name if len(name) <= most else name[: most - 1] + "…")
+
+
+def thinned(times: Array, values: Array) -> tuple[Array, Array]:
+    """At most about MOST_POINTS points that keep every peak and trough."""
+    width = -(-2 * len(times) // MOST_POINTS)
+    if width <= 2:
+        return times, values
+    whole = len(times) // width * width
+    buckets, starts = values[:whole].reshape(-1, width), np.arange(0, whole, width)
+    keep = np.unique(np.r_[0, starts + buckets.argmin(axis=1), starts + buckets.argmax(axis=1), whole : len(times)])
+    return times[keep], values[keep]
+
+
+def legend_above(axes: "Axes", columns: int = 6) -> None:
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0.1, columnspacing=1.4)
+
+
+class TimeAxis:
+    """Draws against time, in a unit that suits a run of `end` seconds."""
+
+    def __init__(self, end: float) -> None:
+        self.end = max(end, 1e-9)
+        self.unit, self.size = time_unit(end)
+
+    def finish(self, axes: "Axes") -> None:
+        axes.set_xlim(0, self.end / self.size)
+        axes.set_xlabel(f"Time ({self.unit})")
+
+    def line(self, axes: "Axes", times: Array, values: Array, **style: Any) -> None:
+        times, values = thinned(times, values)
+        axes.plot(times / self.size, values, **style)
+
+    def bars(
+        self, axes: "Axes", spans: Iterable[tuple[float, float]], bottom: float, height: float, **style: Any
+    ) -> None:
+        """Spans that would be too thin to see are widened, and those that would touch are joined."""
+        least, joined = self.end / 700, list[list[float]]()
+        for start, end in sorted(spans):
+            if joined and start <= joined[-1][1]:
+                joined[-1][1] = max(joined[-1][1], end)
+            else:
+                joined.append([start, max(end, start + least)])
+        ranges = [(start / self.size, (end - start) / self.size) for start, end in joined]
+        axes.broken_barh(ranges, (bottom, height), linewidth=0, **style)
+
+    def shade(self, axes: "Axes", spans: list[tuple[float, float]]) -> None:
+        """Eclipses, unless there are too many to tell apart."""
+        if len(spans) <= 60:
+            self.bars(axes, spans, 0, 1, color=SHADE, zorder=0, transform=axes.get_xaxis_transform())

@@ -1,0 +1,44 @@
+"""Shows a page in the terminal. Everything is passed to rich as `Text`, so no name is read as markup."""
+
+from rich import box
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text as RichText
+
+from studies.report.display import printable
+from studies.report.page import Page, Table, Text, is_numeric
+
+MOST_ROWS = 200
+_STYLES = {"good": "bold green", "bad": "bold red", "neutral": "bold"}
+
+
+def show(page: Page) -> None:
+    console = Console(highlight=False)
+    if not console.is_terminal:
+        console.width = 200
+    console.print(_text(f"{page.title}: ", "bold") + _text(page.verdict, _STYLES[page.tone]), soft_wrap=True)
+    for block in page.blocks:
+        if isinstance(block, Text) and block.in_terminal:
+            console.print(_text(block.text), soft_wrap=True)
+        elif isinstance(block, Table) and block.in_terminal and block.rows:
+            console.print()
+            console.print(_text(block.title, "italic"))
+            console.print(_table(block))
+    for warning in page.warnings:
+        console.print(_text(f"Note: {warning}", "yellow"), soft_wrap=True)
+
+
+def _text(text: str, style: str = "") -> RichText:
+    return RichText(printable(text), style)
+
+
+def _table(table: Table) -> RichTable:
+    shown = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for column, header in enumerate(table.headers):
+        heading = RichText(printable(header).replace(" (", "\n("))
+        shown.add_column(heading, justify="right" if is_numeric(table, column) else "left", overflow="fold")
+    for index, row in enumerate(table.rows[:MOST_ROWS]):
+        shown.add_row(*map(_text, row), style="red" if table.flagged and table.flagged[index] else None)
+    if len(table.rows) > MOST_ROWS:
+        shown.caption = f"{len(table.rows) - MOST_ROWS:,} more rows are in the files."
+    return shown

@@ -1,0 +1,1 @@
+"""One run: its verdict, its report and its files."""

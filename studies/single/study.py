@@ -1,0 +1,47 @@
+"""`desat run` as a study."""
+
+import os
+from dataclasses import astuple, dataclass
+from typing import Any
+
+import numpy as np
+
+from studies.files import Files, to_csv
+from studies.report.display import Display
+from studies.report.page import Page
+from studies.single.page import run_page
+from studies.study import Study, as_scenario
+from timeline import Result, Scenario, simulate
+from timeline.aem import attitude_ephemeris
+from timeline.run import Progress
+
+
+@dataclass(frozen=True)
+class RunStudy(Study):
+    result: Result
+
+    @property
+    def held(self) -> bool:
+        return self.result.summary.held
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.result.summary.to_dict()
+
+    def page(self, display: Display) -> Page:
+        return run_page(self.result, display)
+
+    def data_files(self, display: Display) -> Files:
+        result = self.result
+        table = np.column_stack([column.values for column in result.columns.values()])
+        return {
+            "history.csv": to_csv(list(result.columns), (row.tolist() for row in table)),
+            "history.nc": bytes(result.history.to_netcdf(engine="scipy")),
+            "events.csv": to_csv(("t_s", "event", "id", "detail"), map(astuple, result.events)),
+            "scenario.toml": result.scenario.to_toml(),
+            "attitude.aem": attitude_ephemeris(result) if result.scenario.orbit else None,
+        }
+
+
+def run(scenario: Scenario | str | os.PathLike[str], *, progress: Progress | None = None) -> RunStudy:
+    """Fly one scenario."""
+    return RunStudy(simulate(as_scenario(scenario), progress=progress))

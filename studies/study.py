@@ -1,0 +1,57 @@
+"""What every study's result can do."""
+
+import os
+from collections.abc import Collection
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from studies.files import Files, to_json, write_files
+from studies.report.display import Display, Units
+from studies.report.page import Page
+
+if TYPE_CHECKING:
+    from timeline import Scenario
+
+
+class Study:
+    """A study says what it found in `to_dict`, `page` and `data_files`; showing and writing are the same for all."""
+
+    @property
+    def held(self) -> bool:
+        """False if something saturated or lost control, which is what `--check` asks."""
+        return True
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints and `summary.json` holds."""
+        raise NotImplementedError
+
+    def page(self, display: Display) -> Page:
+        raise NotImplementedError
+
+    def data_files(self, display: Display) -> Files:
+        """Its files besides `summary.json` and `report.html`."""
+        return {}
+
+    def files(self, display: Display) -> Files:
+        from studies.report.html import to_html
+
+        report = to_html(self.page(display))
+        return {"summary.json": to_json(self.to_dict()), **self.data_files(display), "report.html": report}
+
+    def show(self, units: Units = "si") -> None:
+        """Print the verdict and the main tables."""
+        from studies.report.terminal import show
+
+        show(self.page(Display(units)))
+
+    def write(self, folder: str | os.PathLike[str], units: Units = "si", *, keep: Collection[Path] = ()) -> Path:
+        """Write every file into `folder`, but never over one in `keep`. Returns the report's path."""
+        write_files(Path(folder), self.files(Display(units)), keep)
+        return Path(folder) / "report.html"
+
+
+def as_scenario(source: "Scenario | str | os.PathLike[str]") -> "Scenario":
+    """Studies take a scenario, a built-in's name or a path."""
+    from timeline import Scenario, load
+
+    return source if isinstance(source, Scenario) else load(source)

@@ -1,0 +1,1 @@
+"""Every published figure, recomputed through the product."""
