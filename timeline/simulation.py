@@ -4,10 +4,12 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from acs.maths.tracks import STILL
+from acs.maths.specs import BadKey
+from acs.maths.tracks import STILL, Track
 from disturbances.devices import Host
 from disturbances.environment.magnetic import field_track
 from disturbances.protocol import Law, Sampled
+from timeline.errors import InputError
 from timeline.history import columns
 from timeline.loop.assembly import assemble_flight
 from timeline.loop.state import Surroundings
@@ -38,12 +40,8 @@ def simulate(scenario: Scenario, *, disturbances: Iterable[Sampled] = (), progre
     start = starting_state(scenario, sky, positions, horizon)
     laws = _laws(scenario, start)
     warnings: list[str] = []
-    field = STILL
-    if any(law.needs_field for law in laws.values()):
-        path = positions if sky.path else None
-        field = field_track(
-            scenario.environment.magnetic_field, scenario.epoch, path, scenario.duration, warnings.append
-        )
+    needs_field = any(law.needs_field for law in laws.values())
+    field = _field(scenario, positions if sky.path else None, warnings) if needs_field else STILL
     surroundings = Surroundings(positions, sky.sun_track(horizon) if laws else STILL, field)
     controller = controller_for(scenario) if scenario.is_controlled else None
     run = Run(scenario, sky, assemble_flight(scenario, start, surroundings, controller, laws), laws)
@@ -93,3 +91,11 @@ def _laws(scenario: Scenario, start: Start) -> Mapping[str, Law]:
     inertia, mass_center, bias = map(np.array, (vehicle.inertia, vehicle.mass_center, scenario.control.momentum_bias))
     host = Host(vehicle.mass, inertia, mass_center, start.rate, scenario.orbit is not None, bias)
     return scenario.environment.laws(host) | {name: device.law(host) for name, device in scenario.devices.items()}
+
+
+def _field(scenario: Scenario, positions: Track | None, warnings: list[str]) -> Track:
+    try:
+        given = scenario.environment.magnetic_field
+        return field_track(given, scenario.epoch, positions, scenario.duration, warnings.append)
+    except BadKey as fault:
+        raise InputError(f"{scenario.source}: {fault.key}: {fault}") from None
