@@ -1,12 +1,48 @@
 """Vent models. A new kind is one module, named in `VENT_KINDS`."""
 
 from acs.maths.specs import Kinds
+from disturbances.vents.blow_down import BlowDownVent
+from disturbances.vents.boil_off import BoilOffVent
 from disturbances.vents.dump import DumpVent
+from disturbances.vents.gas import GasVent
 from disturbances.vents.liquid import LiquidVent
 from disturbances.vents.pairs import Pair
+from disturbances.vents.plume import Plume
 from disturbances.vents.steady import PulsedVent, SteadyVent
+from disturbances.vents.surfaces import Cylinder, Disc, Plate
+from disturbances.vents.table import TableVent
+from disturbances.vents.tolerances import Tolerances
 from disturbances.vents.vent import Discharge, Vent
 
-VENT_KINDS: Kinds[Vent] = Kinds("vent", SteadyVent, PulsedVent, DumpVent, LiquidVent, default="steady")
+VENT_KINDS: Kinds[Vent] = Kinds(
+    "vent",
+    SteadyVent,
+    PulsedVent,
+    DumpVent,
+    LiquidVent,
+    GasVent,
+    BlowDownVent,
+    BoilOffVent,
+    TableVent,
+    default="steady",
+)
 
-__all__ = ["VENT_KINDS", "Discharge", "DumpVent", "LiquidVent", "Pair", "PulsedVent", "SteadyVent", "Vent"]
+__all__ = [
+    "VENT_KINDS",
+    "BlowDownVent",
+    "BoilOffVent",
+    "Cylinder",
+    "Disc",
+    "Discharge",
+    "DumpVent",
+    "GasVent",
+    "LiquidVent",
+    "Pair",
+    "Plate",
+    "Plume",
+    "PulsedVent",
+    "SteadyVent",
+    "TableVent",
+    "Tolerances",
+    "Vent",
+]

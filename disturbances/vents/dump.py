@@ -7,8 +7,7 @@ from pydantic import model_validator
 
 from acs.maths.constants import STANDARD_GRAVITY
 from acs.maths.quantities import Duration, Series, Unit
-from acs.maths.specs import BadKey
-from disturbances.vents.vent import Discharge, Vent
+from disturbances.vents.vent import Discharge, Vent, check_history
 
 
 class DumpVent(Vent):
@@ -19,15 +18,11 @@ class DumpVent(Vent):
 
     @model_validator(mode="after")
     def _check_history(self) -> Self:
-        if len(self.times) < 2 or self.times[0] != 0 or (np.diff(self.times) <= 0).any():
-            raise BadKey("times", "must start at 0 and rise, with at least two values")
-        if len(self.flows) != len(self.times) or min(self.flows) < 0 or max(self.flows) == 0:
-            raise BadKey("flows", f"needs {len(self.times)} values, one for each time, none negative and not all zero")
+        check_history(self.times, flows=self.flows)
         return self
 
     def natural_discharge(self, duration: float | None, amount: float | None, horizon: float) -> Discharge:
         flows = np.array(self.flows)
         history = Discharge(np.array(self.times), STANDARD_GRAVITY * self.specific_impulse * flows, flows)
         factor = (amount or self.amount or history.mass) / history.mass
-        history = history.scaled(factor, factor)
-        return history if duration is None else history.between(0.0, duration)
+        return history.scaled(factor, factor).limited(duration, None)

@@ -1,23 +1,28 @@
 """A liquid pushed through an orifice into vacuum (Smith 1970, Appendix A)."""
 
 import math
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import AfterValidator, model_validator
 
-from acs.maths.quantities import Density, Flow, Length, Pressure
+from acs.maths.quantities import Density, Flow, Length, Name, Pressure
 from acs.maths.specs import BadKey
-from disturbances.vents.vent import Discharge, Vent
+from disturbances.vents.fluids import LIQUID_DENSITIES, one_of
+from disturbances.vents.vent import Discharge, DischargeCoefficient, Vent
 
 
 class LiquidVent(Vent):
+    """Water, unless `fluid` or `density` says otherwise."""
+
     kind: Literal["liquid"] = "liquid"
     pressure: Pressure
-    density: Density = 1000.0
+    fluid: Annotated[Name, AfterValidator(one_of(LIQUID_DENSITIES, "density"))] | None = None
+    density: Density | None = None
     diameter: Length | None = None
+    discharge_coefficient: DischargeCoefficient = 1.0  # the jet's area over the orifice's
     flow: Flow | None = None
 
-    alternatives = (*Vent.alternatives, (("diameter",), ("flow",)))
+    alternatives = (*Vent.alternatives, (("diameter",), ("flow",)), (("fluid",), ("density",)))
 
     @model_validator(mode="after")
     def _check_size(self) -> Self:
@@ -26,6 +31,7 @@ class LiquidVent(Vent):
         return self
 
     def natural_discharge(self, duration: float | None, amount: float | None, horizon: float) -> Discharge:
-        speed = math.sqrt(2 * self.pressure / self.density)
-        flow = self.flow or self.density * speed * math.pi * (self.diameter or 0.0) ** 2 / 4
+        density = self.density or LIQUID_DENSITIES[self.fluid or "water"]
+        speed = math.sqrt(2 * self.pressure / density)
+        flow = self.flow or density * speed * self.discharge_coefficient * math.pi * (self.diameter or 0.0) ** 2 / 4
         return self.steady_for(flow * speed, flow, duration, amount, horizon)

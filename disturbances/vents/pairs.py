@@ -1,12 +1,16 @@
 """Opposed, "non-propulsive" nozzles, and the torque that is left over (Smith 1970, section 4.4 and Appendix E)."""
 
 from collections.abc import Collection, Iterator
+from typing import Self
 
 import numpy as np
+from pydantic import model_validator
 
 from acs.maths.quantities import Direction, Position, Share, Triple
 from acs.maths.records import Array
 from acs.maths.specs import Spec
+from disturbances.vents.expansion import SONIC, Expansion
+from disturbances.vents.plume import Plume
 from disturbances.vents.tolerances import Tolerances
 from disturbances.vents.vent import Lever
 
@@ -27,15 +31,26 @@ class Pair(Spec):
     a: Nozzle
     b: Nozzle
     imbalance: Share = 0.0  # thrust of a less thrust of b, over the total
-    impingement: Position = (0.0, 0.0, 0.0)
+    impingement: Position = (0.0, 0.0, 0.0)  # if known; it adds to that of `plume`
+    plume: Plume | None = None
     misalignment: Position | None = None  # by default the tolerances' 2-sigma torque, with the worse sign
     tolerances: Tolerances | None = None
 
-    def lever(self, mass_center: Triple, frozen: Collection[str] = ()) -> Lever:
+    @model_validator(mode="after")
+    def _check_plume(self) -> Self:
+        for side in (self.a, self.b):
+            if self.plume:
+                self.plume.check_clear(side.position)
+        return self
+
+    def lever(self, mass_center: Triple, frozen: Collection[str] = (), expansion: Expansion = SONIC) -> Lever:
         """With one side `frozen`, all the flow leaves by the other. With both, none leaves."""
-        a, b = (Lever.of_nozzle(side.position, side.direction, mass_center) for side in (self.a, self.b))
+        a, b = (
+            Lever.of_nozzle(side.position, side.direction, mass_center, self.plume, expansion)
+            for side in (self.a, self.b)
+        )
         if frozen:
-            return a if "a" not in frozen else b if "b" not in frozen else Lever(np.zeros(3), np.zeros(3))
+            return a if "a" not in frozen else b if "b" not in frozen else Lever.none()
         share = (1 + self.imbalance) / 2
         torque = share * a.torque + (1 - share) * b.torque + self.impingement
         if self.misalignment is not None:

@@ -1,7 +1,7 @@
 """Vents described by what comes out: a steady jet, or a train of equal pulses."""
 
 import math
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, StrictInt, model_validator
@@ -19,6 +19,14 @@ class JetVent(Vent):
 
     flow: Flow | None = None
     specific_impulse: Duration | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _point_to_other_kinds(cls, table: Any) -> Any:
+        if isinstance(table, dict) and "kind" not in table and not table.keys().isdisjoint(("fluid", "pressure")):
+            problem = 'is missing: for thrust from a fluid, add kind = "gas", "liquid", "blow-down" or "boil-off"'
+            raise BadKey("kind", problem)
+        return table
 
     @model_validator(mode="after")
     def _check_jet(self) -> Self:

@@ -22,9 +22,8 @@ def lever_of(scenario: Scenario, name: str, frozen: Collection[str] = ()) -> Lev
     """A vent's force and torque per unit thrust."""
     vent, mass_center = scenario.vents[name], scenario.vehicle.mass_center
     if vent.pair:
-        return scenario.pairs[vent.pair].lever(mass_center, frozen)
-    assert vent.position and vent.direction
-    return Lever.of_nozzle(vent.position, vent.direction, mass_center)
+        return scenario.pairs[vent.pair].lever(mass_center, frozen, vent.expansion)
+    return vent.lever(mass_center)
 
 
 @dataclass
