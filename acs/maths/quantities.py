@@ -38,14 +38,18 @@ class Unit:
 
 def plain_numbers(value: Any, factor: float = 1.0) -> Any:
     """A finite float, or nested tuples of them, times `factor`."""
+    if type(value) is float and abs(value * factor) <= LARGEST:
+        return value * factor
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, list | tuple):
-        return tuple(plain_numbers(item, factor) for item in value)
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        return tuple([plain_numbers(item, factor) for item in value])
+    if isinstance(value, bool) or not isinstance(value, int | numbers.Real):
         raise ValueError(f"expected a number, not {repr(value)[:60]}")
-    if (isinstance(value, int) and value.bit_length() > 100) or not abs(float(value) * factor) <= LARGEST:
-        raise ValueError(f"must be a finite number no larger than {LARGEST:g} in SI, not {str(value)[:30]}")
+    if isinstance(value, int) and value.bit_length() > 100:
+        value = math.inf
+    if not abs(float(value) * factor) <= LARGEST:
+        raise ValueError(f"must be a finite number no larger than {LARGEST:g} in SI, not {value}")
     return float(value) * factor
 
 
@@ -67,7 +71,7 @@ def _near_unit(quaternion: tuple[float, ...]) -> tuple[float, ...]:
     return _normalised(quaternion)
 
 
-def _printable(name: str) -> str:
+def _sized(name: str) -> str:
     if not name.strip() or len(name) > 200:
         raise ValueError("a name needs 1 to 200 characters")
     return name
@@ -80,7 +84,7 @@ Triple = tuple[float, float, float]
 Series = tuple[float, ...]
 
 Flag = StrictBool
-Name = Annotated[StrictStr, AfterValidator(_printable)]
+Name = Annotated[StrictStr, AfterValidator(_sized)]
 Count = Annotated[StrictInt, Field(ge=1)]
 Number = Annotated[float, Unit("")]
 Factor = Annotated[float, NotNegative, Unit("")]

@@ -1,6 +1,7 @@
 """Checked, immutable descriptions: each table of a scenario file is a `Spec`."""
 
 import difflib
+import itertools
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, ClassVar, Generic, TypeVar
 
@@ -15,12 +16,22 @@ class BadKey(ValueError):
         self.key = key
 
 
+class UnknownKey(BadKey):
+    """A key that its table does not have."""
+
+
+def nearest(name: object, known: Iterable[str], likeness: float = 0.6) -> str | None:
+    """The known name that `name` is most likely a slip for, whatever the letter case."""
+    by_lower_case = {str(other).lower(): other for other in itertools.islice(known, 1000)}
+    near = difflib.get_close_matches(str(name)[:100].lower(), by_lower_case, n=1, cutoff=likeness)
+    return by_lower_case[near[0]] if near else None
+
+
 def suggestion(name: object, known: Iterable[str]) -> str:
     """The nearest known name as a question, or else all of them."""
     names = list(known)
-    near = difflib.get_close_matches(str(name)[:100].lower(), names[:1000], n=1)
-    if near:
-        return f'Did you mean "{near[0]}"?'
+    if near := nearest(name, names):
+        return f'Did you mean "{near}"?'
     if not names:
         return "None is defined."
     return f"Choose from {', '.join(names[:30])}{', ...' if len(names) > 30 else '.'}"
@@ -37,14 +48,14 @@ class Spec(BaseModel):
     def _check_keys(cls, table: Any) -> Any:
         if not isinstance(table, dict):
             return table
-        known = cls.model_fields
+        known = cls.__pydantic_fields__
         for key in table:
             if key not in known:
-                raise BadKey(str(key), f"unknown key. {suggestion(key, known)}")
+                raise UnknownKey(str(key), f"unknown key. {suggestion(key, known)}")
         for groups in cls.alternatives:
-            given = [key for group in groups for key in [k for k in group if table.get(k) is not None][:1]]
-            if len(given) > 1:
-                raise BadKey(given[1], f"cannot be given together with {given[0]}; keep one of them")
+            given = [(key, group) for group in groups for key in group if table.get(key) is not None]
+            if given and given[0][1] is not given[-1][1]:
+                raise BadKey(given[-1][0], f"cannot be given together with {given[0][0]}; keep one of them")
         return table
 
 

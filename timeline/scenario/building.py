@@ -1,35 +1,23 @@
-"""From a merged document to a checked `Scenario`, with errors that name the place and the fix."""
+"""From a merged document to a checked `Scenario`."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from pydantic import ValidationError
-from pydantic_core import ErrorDetails
 
 from acs.maths.specs import BadKey
 from acs.orbit import Orbit
-from timeline.errors import InputError
 from timeline.scenario import limits
-from timeline.scenario.checks import check, with_ids
-from timeline.scenario.merging import Document, split_key
+from timeline.scenario.checks import check
+from timeline.scenario.events import with_ids
+from timeline.scenario.explaining import Layer, explained, located
+from timeline.scenario.merging import Document
 from timeline.scenario.options import chosen
 from timeline.scenario.schema import DEFAULT_EPOCH, FORMAT, Scenario
-from timeline.scenario.values import Reader, read_date
-
-Layer = tuple[str, Mapping[str, Any]]  # where some keys came from, and those keys
+from timeline.scenario.times import read_date
+from timeline.scenario.values import Reader
 
 SHARED_WITH_CHASER = ("format", "epoch", "duration", "sample", "orbit")
-
-_PROBLEMS = {
-    "missing": "is missing; add it",
-    "model_type": "must be a table of keys",
-    "dict_type": "must be a table of keys",
-    "tuple_type": "must be a list, in square brackets",
-    "float_type": "must be one number, not a list",
-    "bool_type": "must be true or false, with no quotes",
-    "int_type": "must be a whole number, with no quotes",
-    "string_type": "must be text, in quotes",
-}
 
 
 def check_format(document: Mapping[str, Any]) -> None:
@@ -44,20 +32,24 @@ def resolve(document: Document, layers: Sequence[Layer], source: str) -> Scenari
     """`layers`, lowest first, say where to point when a key is wrong."""
     try:
         check_format(document)
-        if isinstance(document.get("events"), list) and len(document["events"]) > limits.EVENTS:
-            raise BadKey("events", f"lists {len(document['events']):,} events; the limit is {limits.EVENTS:,}")
+        events = document.get("events", [])
+        if isinstance(events, list):
+            if len(events) > limits.EVENTS:
+                raise BadKey("events", f"lists {len(events):,} events; the limit is {limits.EVENTS:,}")
+            events = with_ids(events)
         reader = _reader(document)
-        scenario = Scenario.model_validate({**document, "epoch": reader.epoch, "chaser": None}, context=reader)
-        events = with_ids(scenario.events)
-        scenario = scenario.model_copy(update={"events": events, "chaser": _chaser(document, reader, layers, source)})
+        keys = {**document, "epoch": reader.epoch, "events": events, "chaser": None}
+        scenario = Scenario.model_validate(keys, context=reader)
+        scenario = scenario.model_copy(update={"chaser": _chaser(document, reader, layers, source)})
         check(scenario)
         scenario = chosen(scenario)
     except ValidationError as faults:
-        raise _located(*_explained(faults.errors()[0]), layers) from None
+        raise located(*explained(faults.errors()[0]), layers) from None
     except BadKey as fault:
-        raise _located(fault.key, str(fault), layers) from None
+        raise located(fault.key, str(fault), layers) from None
+    except RecursionError:
+        raise located("", "a value is nested too deeply; check its brackets", layers) from None
     scenario._document, scenario._source = document, source
-    scenario._ids = tuple(event.name for event in events)
     return scenario
 
 
@@ -78,51 +70,13 @@ def _reader(document: Document) -> Reader:
         epoch = read_date(document.get("epoch", DEFAULT_EPOCH))
     except ValueError as fault:
         raise BadKey("epoch", str(fault)) from None
+    if epoch.year not in limits.EPOCH_YEARS:
+        raise BadKey("epoch", f"must be in the years {limits.EPOCH_YEARS[0]} to {limits.EPOCH_YEARS[-1]}")
     if document.get("orbit") is None:
         return Reader(epoch)
     try:
         orbit = Orbit.model_validate(document["orbit"], context=Reader(epoch))
     except ValidationError as faults:
-        key, problem = _explained(faults.errors()[0])
-        raise BadKey(f"orbit.{key}".rstrip("."), problem) from None
+        raise BadKey(*explained(faults.errors()[0], ["orbit"])) from None
     epoch = epoch if "epoch" in document else orbit.own_epoch or epoch
     return Reader(epoch, orbit.path(epoch).period)
-
-
-def _explained(error: ErrorDetails) -> tuple[str, str]:
-    # pydantic's paths also name the members of unions, which mean nothing to a user.
-    path = [part for part in error["loc"] if isinstance(part, int) or not any(mark in part for mark in "[(")]
-    cause = error.get("ctx", {}).get("error")
-    if isinstance(cause, BadKey):
-        path.append(cause.key)
-    if cause is not None:
-        problem = str(cause)
-    elif error["type"] == "missing" and isinstance(path[-1], int):
-        path, problem = path[:-1], f"has too few values: it needs more than {path[-1]}"
-    elif error["type"] == "too_long":
-        problem = f"has too many values: it takes at most {error['ctx']['max_length']}"
-    elif error["type"] == "too_short":
-        problem = f"has too few values: it needs at least {error['ctx']['min_length']}"
-    elif error["type"] in _PROBLEMS:
-        problem = _PROBLEMS[error["type"]]
-    else:
-        in_si = " (in SI)" if "than" in error["type"] else ""
-        problem = f"{error['msg'].replace('Input should', 'must')}{in_si}, not {repr(error['input'])[:60]}"
-    return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in path).lstrip("."), problem
-
-
-def _located(key: str, problem: str, layers: Sequence[Layer]) -> InputError:
-    """Blame the last layer that has most of the key."""
-    path = split_key(key) if key.strip('.[]"') else ()
-    place = max(reversed(layers), key=lambda layer: _depth(layer[1], path))[0]
-    return InputError(f"{place}: {key}: {problem}" if key else f"{place}: {problem}")
-
-
-def _depth(document: Any, path: Sequence[str]) -> int:
-    for depth, part in enumerate(path):
-        if isinstance(document, list):
-            return len(path)  # a list replaces its parent's whole
-        if not isinstance(document, Mapping) or part not in document:
-            return depth
-        document = document[part]
-    return len(path)

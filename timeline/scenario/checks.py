@@ -1,8 +1,7 @@
 """Checks that span several tables of a scenario. Each raises `BadKey` with a full dotted key."""
 
 import math
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from acs.cmg.cluster import SPIN
 from acs.maths.specs import BadKey, suggestion
@@ -22,32 +21,6 @@ def check(scenario: Scenario) -> None:
     modes.check(scenario)
     retrieval.check(scenario)
     constraints.check(scenario)
-
-
-def with_ids(events: tuple[Event, ...]) -> tuple[Event, ...]:
-    """Every event gets an id: its subject, numbered if several share it."""
-    taken: dict[str, int] = {}
-    for index, event in enumerate(events):
-        if event.id and taken.setdefault(event.id, index) != index:
-            raise BadKey(f"events[{index}].id", f'"{event.id}" is also events[{taken[event.id]}]; rename one of them')
-    stems = [None if event.id else _stem(event) for event in events]
-    uses, numbers = Counter(stems), Counter[str]()
-    named: list[Event] = []
-    for event, stem in zip(events, stems, strict=True):
-        if stem is not None:
-            name = stem if uses[stem] == 1 else None
-            while name is None or name in taken:
-                numbers[stem] += 1
-                name = f"{stem}-{numbers[stem]}"
-            taken[name] = len(named)
-            event = event.model_copy(update={"id": name})
-        named.append(event)
-    return tuple(named)
-
-
-def _stem(event: Event) -> str:
-    subject = event.subject[:180]
-    return subject if event.action in ("vent", "device", "torque", "slew") else f"{event.action}-{subject}"
 
 
 def _check_size(scenario: Scenario) -> None:
@@ -111,10 +84,11 @@ def _check_plumbing(scenario: Scenario) -> None:
             raise BadKey(f"tanks.{name}.fill_rate", f"fills the tank more than {limits.EVENTS:,} times; check its unit")
 
 
-def _check_events(scenario: Scenario) -> None:
+def subjects_of(scenario: Scenario) -> dict[str, tuple[str, Collection[str]]]:
+    """For each action that takes a name, what that is called and the names that there are."""
     units = scenario.cmgs.names if scenario.cmgs else []
     nozzles = [name for pair in scenario.pairs for name in (pair, *(f"{pair}.{side}" for side in SIDES))]
-    known = {
+    return {
         "vent": ("vent", scenario.vents),
         "device": ("device", scenario.devices),
         "fail": ("CMG", units),
@@ -122,9 +96,17 @@ def _check_events(scenario: Scenario) -> None:
         "freeze": ("nozzle", nozzles),
         "thaw": ("nozzle", nozzles),
     }
+
+
+def _check_events(scenario: Scenario) -> None:
+    known = subjects_of(scenario)
     tried, tank_vents = set(), {tank.vent for tank in scenario.tanks.values()}
+    ids = set()
     for index, event in enumerate(scenario.events):
         key, action = f"events[{index}]", event.action
+        if event.name in ids:
+            raise BadKey(f"{key}.id", f'"{event.id}" is also the id of another event; rename one of them')
+        ids.add(event.name)
         if action in known:
             _require(f"{key}.{action}", known[action][0], event.subject, known[action][1])
         _require(f"{key}.resource", "resource", event.resource, scenario.resources)

@@ -1,6 +1,8 @@
 """What can happen on a timeline, and the things that events share."""
 
-from typing import Annotated, Literal, Self
+from collections import Counter
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, StrictInt, model_validator
 
@@ -64,13 +66,12 @@ class Event(Spec):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if not any(getattr(self, action) is not None for action in ACTIONS):
-            raise ValueError(f"says nothing happens; give it one of {', '.join(ACTIONS)}")
+        keys, action = self.__dict__, self.action
         for key, actions in _USED_BY.items():
-            if getattr(self, key) is not None and self.action not in actions:
-                raise BadKey(key, f"means nothing for a {self.action} event; remove it")
+            if keys[key] is not None and action not in actions:
+                raise BadKey(key, f"means nothing for a {action} event; remove it")
         for key, needed in (("count", "every"), ("until", "every"), ("margin", "deadline"), ("deadline", "margin")):
-            if getattr(self, key) is not None and getattr(self, needed) is None:
+            if keys[key] is not None and keys[needed] is None:
                 raise BadKey(needed, f"is missing: {key} needs it")
         if self.slew and self.duration is None:
             raise BadKey("duration", "is missing: a slew needs one")
@@ -82,7 +83,10 @@ class Event(Spec):
 
     @property
     def action(self) -> str:
-        return next(action for action in ACTIONS if getattr(self, action) is not None)
+        for action in ACTIONS:
+            if self.__dict__[action] is not None:
+                return action
+        raise ValueError(f"says nothing happens; give it one of {', '.join(ACTIONS)}")
 
     @property
     def subject(self) -> str:
@@ -103,6 +107,32 @@ class Event(Spec):
         last = end - 1e-6 if self.until is None else min(self.until + 1e-6, end - 1e-6)
         due = int(max(last - self.start, 0.0) / self.every) + 1
         return min(due, self.count or due)
+
+
+def with_ids(events: Sequence[Any]) -> list[Any]:
+    """Events as written, each with an id: by default its subject, numbered if several share that."""
+    stems = [_stem(event) if isinstance(event, dict) and event.get("id") is None else None for event in events]
+    taken = {event["id"] for event in events if isinstance(event, dict) and isinstance(event.get("id"), str)}
+    uses, numbers, named = Counter(stems), Counter[str](), []
+    for event, stem in zip(events, stems, strict=True):
+        if stem is not None:
+            name = stem if uses[stem] == 1 else None
+            while name is None or name in taken:
+                numbers[stem] += 1
+                name = f"{stem}-{numbers[stem]}"
+            taken.add(name)
+            event = {**event, "id": name}
+        named.append(event)
+    return named
+
+
+def _stem(event: dict[str, Any]) -> str:
+    for action in ACTIONS:
+        if (subject := event.get(action)) is not None:
+            if action in ("torque", "slew") or not isinstance(subject, str) or not subject[:180].strip():
+                return action
+            return f"{action}-{subject[:180]}" if action in FAULTS else subject[:180]
+    return "event"
 
 
 class Resource(Spec):

@@ -1,10 +1,15 @@
 """The largest inputs accepted. Each is far above real use; beyond it a typo would cost hours or all the memory."""
 
 FILE_BYTES = 50_000_000
+WORKBOOK_BYTES = 100_000_000  # unpacked
+SHEET_CELLS = 10_000_000  # from A1 to the last row and column in use
 DURATION_S = 400 * 86400.0
+EPOCH_YEARS = range(1900, 2201)
 SAMPLES = 5_000_000
 CONTROL_PERIODS = 2_000_000_000
 STEPS = 5_000_000_000  # at the initial rate of turn
 EVENTS = 200_000  # repeats included
 EXTENDS_DEPTH = 20
 RUNS = 1_000_000
+VALUE_CHARACTERS = 120
+UNIT_CHARACTERS = 60

@@ -1,22 +1,20 @@
 """How one scenario document overrides another, for `extends` and `--set` alike."""
 
+import functools
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from acs.cmg.kinds import CLUSTER_KINDS
-from acs.maths.specs import BadKey, Kinds, Spec, suggestion
-from acs.orbit import Orbit
-from disturbances.kinds import DEVICE_KINDS
-from disturbances.vents import VENT_KINDS
-from timeline.scenario.events import Event
+from acs.maths.specs import BadKey, Kinds, suggestion
+from acs.settings import LinearSystem
+from timeline.scenario.events import Event, with_ids
+from timeline.scenario.schema import Scenario
+from timeline.scenario.shapes import Named, Shape, spec_of, tables_in
 
 Document = dict[str, Any]
 Path = tuple[str, ...]
 
 NOTES = ("assumed", "calibrated")
-_KINDS: dict[Path, Kinds[Any]] = {("cmgs",): CLUSTER_KINDS, ("vents", "*"): VENT_KINDS, ("devices", "*"): DEVICE_KINDS}
-_SPECS: dict[Path, type[Spec]] = {("orbit",): Orbit, ("events", "*"): Event}
 # Giving the first key drops the second, which the parent may have.
 _DISPLACES = (
     (("cmgs", "start_angles"), ("initial", "momentum")),
@@ -31,28 +29,40 @@ def override(parent: Document, child: Mapping[str, Any]) -> Document:
     """`child` laid over `parent`. Neither is changed."""
     child = dict(child)
     removed = child.pop("unset", [])
+    removed = [removed] if isinstance(removed, str) else removed
     if not isinstance(removed, list) or not all(isinstance(key, str) for key in removed):
         raise BadKey("unset", 'must be a list of dotted keys, such as ["orbit.beta"]')
     result = parent
-    for key in removed:
-        result = _without(result, split_key(key), key)
+    # Places in the list of events are those before anything is removed.
+    for path, key in {_by_id(split_key(key), parent): key for key in removed}.items():
+        result = _without(result, path, key)
     for given, dropped in _DISPLACES:
         if find(child, given) is not None and find(result, dropped) is not None:
             result = _without(result, dropped, "")
-    return _without_stale_notes(_merged(result, child, ()), parent, child)
+    if isinstance(child.get("events"), Mapping):
+        child["events"] = _changed_events(result.get("events", []), child["events"])
+    if isinstance(child.get("chaser"), Mapping):
+        inherited = result.get("chaser")
+        try:
+            chaser = override(inherited if isinstance(inherited, dict) else {}, child.pop("chaser"))
+        except BadKey as fault:
+            raise BadKey(f"chaser.{fault.key}", str(fault)) from None
+        result = {**result, "chaser": chaser}
+    return _without_stale_notes(_merged(result, child, Scenario), parent, child)
 
 
+@functools.lru_cache(maxsize=4096)
 def split_key(dotted: str) -> Path:
     """The parts of a dotted key. A part that itself has a dot goes in quotes; `events[2]` is `events.2`."""
     parts = re.findall(r'"([^"]*)"|([^."\[\]]+)', dotted)
-    if not parts:
-        raise BadKey(dotted, 'is not a key; write one like "orbit.beta"')
+    if not 0 < len(parts) <= 20:
+        raise BadKey(dotted[:100], 'is not a key; write one like "orbit.beta"')
     return tuple(quoted or plain.strip() for quoted, plain in parts)
 
 
 def find(document: Any, path: Sequence[str]) -> Any:
     for part in path:
-        if not isinstance(document, Mapping):
+        if not isinstance(document, dict | Mapping):
             return None
         document = document.get(part)
     return document
@@ -61,7 +71,7 @@ def find(document: Any, path: Sequence[str]) -> Any:
 def nested(values: Mapping[Path, Any]) -> Document:
     """The document in which each path has its value."""
     document: Document = {}
-    for path, value in values.items():
+    for path, value in sorted(values.items(), key=lambda item: len(item[0])):
         table = document
         for depth, part in enumerate(path[:-1]):
             inner = table.get(part, {})
@@ -72,40 +82,53 @@ def nested(values: Mapping[Path, Any]) -> Document:
     return document
 
 
-def override_event(event: Document, changes: Document) -> Document:
-    return _merged(event, changes, ("events", "*"))
-
-
-def _is_table(value: Any) -> bool:
-    return isinstance(value, Mapping) and "value" not in value and "unit" not in value
-
-
-def _merged(parent: Document, child: Mapping[str, Any], path: Path) -> Document:
-    result = _compatible(parent, child, path)
+def _merged(parent: Document, child: Mapping[str, Any], shape: Shape) -> Document:
+    result = dict(parent)
+    spec = spec_of(shape, {**parent, **child})
+    if spec and isinstance(shape, Kinds) and spec is not spec_of(shape, parent):
+        result = {key: value for key, value in result.items() if key in spec.model_fields}
+    for groups in spec.alternatives if spec else ():
+        unused = [group for group in groups if all(child.get(key) is None for key in group)]
+        if len(unused) < len(groups):
+            result = {key: value for key, value in result.items() if not any(key in group for group in unused)}
     for key, value in child.items():
-        if _is_table(value) and _is_table(result.get(key)) and (*path, key) != ("control", "controller"):
-            is_scenario = (*path, key) == ("chaser",)
-            result[key] = override(result[key], value) if is_scenario else _merged(result[key], value, (*path, key))
-        else:
-            result[key] = value
+        inner = shape.entry if isinstance(shape, Named) else tables_in(spec).get(key) if spec else None
+        # A controller's matrices only make sense together.
+        if inner not in (None, LinearSystem) and isinstance(value, Mapping) and isinstance(result.get(key), dict):
+            value = _merged(result[key], value, inner)
+        result[key] = value
     return result
 
 
-def _compatible(parent: Document, child: Mapping[str, Any], path: Path) -> Document:
-    """What is left of `parent` once the alternatives to `child`'s keys, and the keys of another kind, are gone."""
-    pattern = (path[0], "*") if len(path) == 2 else path
-    spec, kept = _SPECS.get(pattern), dict(parent)
-    if kinds := _KINDS.get(pattern):
-        kind = child.get("kind", parent.get("kind", kinds.default))
-        spec = kinds.get(kind) if isinstance(kind, str) else None
-        if spec and kind != parent.get("kind", kinds.default):
-            kept = {key: value for key, value in kept.items() if key in spec.model_fields}
-    for groups in spec.alternatives if spec else ():
-        if any(key in child for group in groups for key in group):
-            for group in groups:
-                if not any(key in child for key in group):
-                    kept = {key: value for key, value in kept.items() if key not in group}
-    return kept
+def _places(events: Any) -> dict[str, int]:
+    """An event is named by its id, or by its place counting from 0."""
+    ids = [find(event, ("id",)) for event in events]
+    return {str(index): index for index in range(len(ids))} | {
+        name: index for index, name in enumerate(ids) if isinstance(name, str)
+    }
+
+
+def _changed_events(events: Any, changes: Mapping[str, Any]) -> list[Document]:
+    events = with_ids(events) if isinstance(events, list) else []
+    places = _places(events)
+    for name, keys in changes.items():
+        if name in Event.model_fields and name not in places:
+            raise BadKey("events", f"is a list: begin each event with [[events]], or name one, as in events.ID.{name}")
+        if name not in places:
+            ids = (str(find(event, ("id",))) for event in events)
+            raise BadKey(f"events.{name}", f'no event with the id "{name}". {suggestion(name, ids)}')
+        if not isinstance(keys, Mapping) or not isinstance(events[places[name]], dict):
+            raise BadKey(f"events.{name}", f"must name a key of the event, as in events.{name}.start")
+        events[places[name]] = _merged(events[places[name]], keys, Event)
+    return events
+
+
+def _by_id(path: Path, document: Document) -> Path:
+    if path[0] == "events" and len(path) > 1 and isinstance(document.get("events"), list):
+        events = with_ids(document["events"])
+        if (place := _places(events).get(path[1])) is not None:
+            return ("events", str(find(events[place], ("id",))), *path[2:])
+    return path
 
 
 def _without(table: Any, path: Path, dotted: str) -> Document:
@@ -114,7 +137,13 @@ def _without(table: Any, path: Path, dotted: str) -> Document:
         raise BadKey("unset", f'"{dotted}" is not set, so it cannot be removed. {suggestion(path[0], known)}')
     if len(path) == 1:
         return {key: value for key, value in table.items() if key != path[0]}
-    return {**table, path[0]: _without(table[path[0]], path[1:], dotted)}
+    inner = table[path[0]]
+    if path[0] == "events" and isinstance(inner, list):
+        by_id = {str(find(event, ("id",))): event for event in with_ids(inner)}
+        return {**table, "events": list(_without(by_id, path[1:], dotted).values())}
+    if isinstance(inner, Mapping) and set(inner) == {"value", "unit"} and isinstance(inner["unit"], str):
+        raise BadKey("unset", f'"{dotted}" is part of a quantity, which can only be removed whole')
+    return {**table, path[0]: _without(inner, path[1:], dotted)}
 
 
 def _without_stale_notes(result: Document, parent: Document, child: Mapping[str, Any]) -> Document:
@@ -125,10 +154,14 @@ def _without_stale_notes(result: Document, parent: Document, child: Mapping[str,
             result[table] = {
                 key: note
                 for key, note in notes.items()
-                if find(child, (table, key)) or _unchanged(find(result, split_key(key)), find(parent, split_key(key)))
+                if find(child, (table, key)) is not None or _unchanged(result, parent, split_key(str(key)))
             }
     return result
 
 
-def _unchanged(new: Any, old: Any) -> bool:
-    return new is old or (_is_table(new) and _is_table(old)) or repr(new) == repr(old)
+def _unchanged(result: Document, parent: Document, path: Path) -> bool:
+    if result.get(path[0]) is parent.get(path[0]):
+        return True
+    new, old = find(result, path), find(parent, path)
+    are_tables = all(isinstance(value, Mapping) and "value" not in value for value in (new, old))
+    return new is old or are_tables or new == old

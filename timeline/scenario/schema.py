@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PrivateAttr, SerializeAsAny, StrictStr
 
@@ -23,7 +23,7 @@ from timeline.scenario.dispersions import Dispersion
 from timeline.scenario.environment import Environment
 from timeline.scenario.events import Event, Resource, Tank
 from timeline.scenario.retrieval import Retrieval
-from timeline.scenario.values import read_date
+from timeline.scenario.times import read_date
 
 if TYPE_CHECKING:
     from control import StateSpace
@@ -63,7 +63,7 @@ class Scenario(Spec):
     devices: Mapping[Name, Annotated[SerializeAsAny[Device], BeforeValidator(DEVICE_KINDS.read)]] = {}
     resources: Mapping[Name, Resource] = {}
     tanks: Mapping[Name, Tank] = {}
-    events: tuple[Event, ...] = ()
+    events: Annotated[tuple[Event, ...], Field(fail_fast=True)] = ()
     choices: Mapping[Name, Annotated[tuple[Name, ...], Field(min_length=1)]] = {}  # each option's values, default first
     options: Mapping[Name, Name] = {}
 
@@ -78,10 +78,15 @@ class Scenario(Spec):
     # What the user wrote, so that a time in orbits follows when the period is varied.
     _document: dict[str, Any] | None = PrivateAttr(None)
     _source: str = PrivateAttr("scenario")
-    _ids: tuple[str, ...] = PrivateAttr(())  # of the document's events, whether or not the options select them
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Scenario) and self.__dict__ == other.__dict__
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        copy = super().model_copy(update=update, deep=deep)
+        if update:  # or else a later `set` would start from what was written, and undo the update
+            copy._document = None
+        return copy
 
     @property
     def source(self) -> str:

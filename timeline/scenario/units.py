@@ -1,34 +1,40 @@
 """Converts written units to SI. The grammar is small and has no arithmetic, so no string can make it hang."""
 
 import functools
+import itertools
+import math
 import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from importlib.resources import files
 from typing import Any
 
-from acs.maths.specs import suggestion
+from acs.maths.specs import nearest
+from timeline.scenario import limits
 
-LONGEST_UNIT = 60
+Factors = Sequence[tuple[str, int]]  # names and their powers
 
-_SYMBOLS = str.maketrans(
-    {
-        "·": "*",
-        "⋅": "*",
-        "×": "*",
-        "²": "2",
-        "³": "3",
-        "¹": "1",
-        "⁻": "^-",
-        "−": "-",
-        "µ": "u",
-        "μ": "u",
-        "%": "percent",
-    }
+_SYMBOLS = str.maketrans("·⋅×•∙²³⁴¹−–‑µμ", "*****2341---uu") | str.maketrans(
+    {"⁻": "^-", "%": "percent", "Ω": "ohm", "\u2126": "ohm", "℃": "degC", "℉": "degF", "°": "deg", "º": "deg"}
 )
-_FACTOR = re.compile(r"\s*([*/.-]?)\s*(\(?)\s*([A-Za-z_]+)(?:\s*\^\s*([+-]?[0-9])|(-?[0-9]))?\s*(\)?)")
+_RESPELLINGS = (
+    (re.compile(r"\*\*"), "^"),
+    (re.compile(r"\^\(([+-]?[0-9])\)"), r"^\1"),
+    (re.compile(r"\bdeg ([CFRK])\b"), r"deg\1"),
+    (re.compile(r"\s+per\s+"), "/"),
+    (re.compile(r"\b(kg|A)m(?=\^?2)"), r"\1*m"),
+    (re.compile(r"^1\s*(?=/)|\.$"), ""),
+)
+_FACTOR = re.compile(r"\s*([*/.-]?)\s*(\(?)\s*([A-Za-z][A-Za-z_]*)(?:\s*\^\s*([+-]?[0-9])|(-?[0-9]))?\s*(\)?)")
+_MOST_FACTORS = 6
 _AS_FORCE = {"lb": "lbf", "lbs": "lbf", "pound": "lbf", "pounds": "lbf", "oz": "ozf"}
-_CASELESS = re.compile(r"kg|km|ft|in|lb[sfm]?|hz|hrs?|rad|deg|sec|min|rpm|psia?|btu|[a-z]{4,}")
-_KELVIN = {"degC": (1.0, 273.15), "celsius": (1.0, 273.15), "degF": (1 / 1.8, 459.67 / 1.8)}
+_CELSIUS, _FAHRENHEIT = (1.0, 273.15), (1 / 1.8, 459.67 / 1.8)
+_TEMPERATURES = dict.fromkeys(("c", "degc", "celsius"), _CELSIUS) | dict.fromkeys(
+    ("f", "degf", "fahrenheit"), _FAHRENHEIT
+)
+_ORBITS = ("orbit", "orbits")
 _EXAMPLES = {"rad": "deg", "rad/s": "deg/s", "": "%"}
+_PREFIXES = ("", "n", "u", "m", "c", "k", "M", "nano", "micro", "milli", "centi", "kilo", "mega")
 
 
 @functools.cache
@@ -46,70 +52,119 @@ def conversion(written: str, si: str, orbit_period: float | None = None) -> tupl
     """The factor and offset that take a value in the unit `written` to the unit `si`."""
     if written == si:
         return 1.0, 0.0
-    if len(written) > LONGEST_UNIT:
+    if len(written) > limits.UNIT_CHARACTERS:
         raise ValueError(f'the unit is {len(written)} characters long; write one like "{example_unit(si)}"')
     factor, offset, orbits = _conversion(written, si)
-    if orbits and orbit_period is None:
+    if not orbits:
+        return factor, offset
+    if orbit_period is None:
         raise ValueError('"orbit" is a unit only where an [orbit] table sets the period; give the time in s, min or h')
-    return factor * (orbit_period or 1.0) ** orbits, offset
+    return factor * orbit_period**orbits, offset
 
 
 @functools.lru_cache(maxsize=1024)
 def _conversion(written: str, si: str) -> tuple[float, float, int]:
-    text = re.sub("[°º](?=[CFR]$)|[°º]", "deg", written.strip()).translate(_SYMBOLS).replace("**", "^")
-    if si == "K" and text in _KELVIN:
-        return *_KELVIN[text], 0
+    text = written.strip().translate(_SYMBOLS)
+    for pattern, plain in _RESPELLINGS:
+        text = pattern.sub(plain, text)
+    if si == "K" and text.lower() in _TEMPERATURES:
+        return *_TEMPERATURES[text.lower()], 0
+    if si == "m" and text.lower() == "nm":
+        raise ValueError(f'"{written}" could be nautical miles or nanometres; write "nmi" or "nanometer"')
     factors = _factors(text, written)
-    orbits = sum(power for name, power in factors if name in ("orbit", "orbits"))
-    factors = [("s" if name in ("orbit", "orbits") else name, power) for name, power in factors]
-    readings = [factors, [(_AS_FORCE.get(name, name), power) for name, power in factors]]
-    if si == "rad/s" and any(name.endswith(("Hz", "hertz")) for name, _ in factors):
-        readings.append([*factors, ("revolution", 1)])
+    sizes = set(_sizes(factors, si))
+    if not sizes:
+        # As in "5400 S" or "N*M": letter case is forgiven where only one reading has the right dimension.
+        spellings = [[(same, power) for same in _by_lower_case().get(name.lower(), ())] for name, power in factors]
+        sizes = {size for respelt in itertools.product(*spellings) for size in _sizes(respelt, si)}
+    if len(sizes) > 1:
+        raise ValueError(f'"{written}" is ambiguous; mind the letter case, in which m is milli and M is mega')
+    if not sizes:
+        raise ValueError(_why_not(factors, written, si))
+    size, orbits = sizes.pop()
+    return size, 0.0, orbits
+
+
+def _sizes(factors: Factors, si: str) -> Iterator[tuple[float, int]]:
+    """The size and the power of "orbit", if some reading of `factors` has the dimension of `si`."""
+    orbits = sum(power for name, power in factors if name in _ORBITS)
+    if abs(orbits) > 2 or not all(_named(name) for name, _ in factors):
+        return
     wanted_size, wanted_dimensions = _measure(_factors(si, si))
-    for reading in readings:
+    for reading in _readings(factors, si):
         size, dimensions = _measure(reading)
         if dimensions == wanted_dimensions:
-            return size / wanted_size, 0.0, orbits
+            yield size / wanted_size, orbits
+            return
+
+
+def _readings(factors: Factors, si: str) -> Iterator[Factors]:
+    """What an engineer may mean, the literal reading first. Each has a dimension of its own."""
+    below = next((index for index, (_, power) in enumerate(factors) if power < 0), len(factors))
+    for reading in (factors, [*factors[:below], *((name, -abs(power)) for name, power in factors[below:])]):  # J/kg-K
+        yield reading
+        yield [(_AS_FORCE.get(name, name), power) for name, power in reading]
+    if si == "rad/s" and any(name.endswith(("Hz", "hertz")) for name, _ in factors):
+        yield [*factors, ("revolution", 1)]
+
+
+def _why_not(factors: Factors, written: str, si: str) -> str:
     if not si:
-        raise ValueError(f'takes a plain number, not one in "{written}"')
-    raise ValueError(f'"{written}" has the wrong dimension; use a unit like "{example_unit(si)}"')
+        return f'takes a plain number, not one in "{written}"'
+    for name, _ in factors:
+        if not _named(name) and name.lower() not in _by_lower_case():
+            near = nearest(name, [*_registry(), "kg", "km", *_ORBITS])
+            hint = f'Did you mean "{near}"?' if near else f'Use one like "{example_unit(si)}".'
+            return f'no unit called "{name}". {hint}'
+    return f'"{written}" has the wrong dimension; use a unit like "{example_unit(si)}"'
 
 
-def _factors(text: str, written: str) -> list[tuple[str, int]]:
-    """Names and powers. Each / divides by one name, or by one bracket of them."""
-    text = text.removeprefix("1") if text.startswith("1/") else text
-    factors, position, bracket_sign = [], 0, 0
-    while position < len(text):
+def _factors(text: str, written: str) -> Factors:
+    """Each / divides by one name, or by one bracket of them."""
+    factors: list[tuple[str, int]] = []
+    position, bracket_sign = 0, 0
+    while position < len(text) and len(factors) < _MOST_FACTORS:
         match = _FACTOR.match(text, position)
         if not match or (match[2] and bracket_sign) or (match[6] and not (bracket_sign or match[2])):
             break
         sign = (-1 if match[1] == "/" else 1) * (bracket_sign or 1)
         bracket_sign = 0 if match[6] else sign if match[2] else bracket_sign
-        name = match[3].lower() if _CASELESS.fullmatch(match[3].lower()) and match[3] not in _registry() else match[3]
-        factors.append(("Hz" if name == "hz" else name, sign * int(match[4] or match[5] or 1)))
+        factors.append((match[3], sign * int(match[4] or match[5] or 1)))
         position = match.end()
     if position < len(text) or bracket_sign:
         raise ValueError(f'cannot read the unit "{written}"; join units with *, / and ^, as in "kg*m^2"')
     return factors
 
 
-def _measure(factors: list[tuple[str, int]]) -> tuple[float, dict[str, float]]:
+@functools.cache
+def _by_lower_case() -> dict[str, list[str]]:
+    """Every name, under its lower-case form."""
+    names = defaultdict(list, {name: [name] for name in _ORBITS})
+    for prefix, unit in itertools.product(_PREFIXES, list(_registry())):
+        for name in (prefix + unit, f"{prefix}{unit}s")[: 2 if len(unit) > 1 else 1]:
+            if name not in names[name.lower()]:
+                names[name.lower()].append(name)
+    return dict(names)
+
+
+@functools.lru_cache(maxsize=1024)
+def _named(name: str) -> tuple[float, dict[str, float]] | None:
+    """One unit's size in SI, and its dimensions."""
     registry = _registry()
-    size, dimensions = 1.0, dict[str, float]()
-    for name, power in factors:
-        if name.startswith("_") or name not in registry or name == "dimensionless":
-            known = [unit for unit in registry if not unit.startswith("delta")] + ["kg", "orbit"]
-            hint = suggestion(name, known)
-            raise ValueError(
-                f'no unit called "{name}". ' + (hint if hint.startswith("Did") else "See docs/scenario.md.")
-            )
-        unit = registry.Unit(registry.get_name(name))
-        size *= _in_si(registry, unit) ** power
-        for dimension, exponent in unit.dimensionality.items():
-            dimensions[dimension] = dimensions.get(dimension, 0) + exponent * power
-    return size, {dimension: exponent for dimension, exponent in dimensions.items() if exponent}
-
-
-def _in_si(registry: Any, unit: Any) -> float:
+    name = "s" if name in _ORBITS else name
+    # Nobody times a vent in megaseconds, but a spreadsheet does capitalise "ms".
+    readings = () if name == "Ms" else registry.parse_unit_name(name)
+    if not readings:
+        return None
+    unit = registry.Unit(registry.get_name(name))
     in_grams = float(registry.get_root_units(unit)[0])
-    return float(f"{in_grams / 1000.0 ** unit.dimensionality['[mass]']:.16g}")
+    return float(f"{in_grams / 1000.0 ** unit.dimensionality['[mass]']:.16g}"), dict(unit.dimensionality)
+
+
+def _measure(factors: Factors) -> tuple[float, dict[str, float]]:
+    sizes, dimensions = [], Counter[str]()
+    for name, power in factors:
+        size, own = _named(name) or (math.nan, {})
+        sizes.append(size**power)
+        dimensions.update({dimension: int(exponent) * power for dimension, exponent in own.items()})
+    return math.prod(sizes), {dimension: exponent for dimension, exponent in dimensions.items() if exponent}

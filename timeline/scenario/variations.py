@@ -1,12 +1,14 @@
 """New scenarios from old ones."""
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from acs.maths.specs import BadKey, Spec, suggestion
+from acs.maths.specs import BadKey, Spec
 from timeline.errors import InputError
 from timeline.scenario.building import resolve
-from timeline.scenario.merging import Document, Path, nested, override, override_event, split_key
+from timeline.scenario.events import with_ids
+from timeline.scenario.merging import Document, find, nested, override, split_key
 from timeline.scenario.schema import Scenario
 
 if TYPE_CHECKING:
@@ -15,6 +17,8 @@ if TYPE_CHECKING:
 
 def plain(value: Any) -> Any:
     """`value` with specs, arrays and tuples turned into what a TOML file would hold."""
+    if isinstance(value, str):
+        return str(value)
     if isinstance(value, Spec):
         return plain(value.model_dump(exclude_none=True))
     if isinstance(value, Mapping):
@@ -29,56 +33,41 @@ def document_of(scenario: Scenario) -> Document:
     return document
 
 
+def written_events(scenario: Scenario) -> list[Document]:
+    """The events of `document_of(scenario)`, whether or not its options select them, each with its id."""
+    return with_ids(document_of(scenario).get("events", []))
+
+
 def event_ids(scenario: Scenario) -> tuple[str, ...]:
-    """The id of each event in `document_of(scenario)`."""
-    return scenario._ids or tuple(event.name for event in scenario.events)
+    return tuple(event["id"] for event in written_events(scenario))
 
 
-def changed_document(
-    document: Document, values: Mapping[str, Any], current: Callable[[], Scenario], label: str
-) -> tuple[Document, Document]:
-    """`document` with dotted keys changed, and the changes as a document. `current` is asked only for event ids."""
+def changed_document(document: Document, values: Mapping[str, Any], label: str) -> tuple[Document, Document]:
+    """`document` with dotted keys changed, and the changes as a document."""
     try:
-        paths = {split_key(key): plain(value) for key, value in values.items()}
-        if ("extends",) in paths:
+        changes = nested({split_key(str(key)): plain(value) for key, value in values.items()})
+        if "extends" in changes or find(changes, ("chaser", "extends")):
             raise BadKey("extends", "can only be given in a file; run the other scenario instead")
-        of_events = {path: paths.pop(path) for path in list(paths) if path[0] == "events" and len(path) > 1}
-        changes = nested(paths)
-        if of_events:
-            changes["events"] = _changed_events(document.get("events", []), of_events, current())
         return override(document, changes), changes
     except BadKey as fault:
         raise InputError(f"{label}: {fault.key}: {fault}") from None
-
-
-def _changed_events(events: list[Document], values: Mapping[Path, Any], scenario: Scenario) -> list[Document]:
-    """An event is named by its id, or by its place counting from 0."""
-    ids = event_ids(scenario)
-    places = {**{str(index): index for index in range(len(ids))}, **{name: index for index, name in enumerate(ids)}}
-    events = list(events)
-    for path, value in values.items():
-        if path[1] not in places:
-            raise BadKey(".".join(path), f'no event with the id "{path[1]}". {suggestion(path[1], ids)}')
-        if len(path) != 3:
-            raise BadKey(".".join(path), f"must name one key of the event, as in events.{path[1]}.start")
-        events[places[path[1]]] = override_event(events[places[path[1]]], {path[2]: value})
-    return events
+    except RecursionError:
+        raise InputError(f"{label}: a value is nested too deeply; check its brackets") from None
 
 
 def with_values(scenario: Scenario, values: Mapping[str, Any], label: str = "set") -> Scenario:
     before = document_of(scenario)
-    document, changes = changed_document(before, values, lambda: scenario, label)
+    document, changes = changed_document(before, values, label)
     return resolve(document, [(scenario.source, before), (label, changes)], scenario.source)
 
 
 def with_extra_event(scenario: Scenario, event: Mapping[str, Any], label: str) -> Scenario:
-    events = document_of(scenario).get("events", [])
     # The events keep the ids that they have, though the newcomer may share a subject with one.
-    named = [{**raw, "id": name} for raw, name in zip(events, event_ids(scenario), strict=True)]
+    events = written_events(scenario)
     try:
-        return with_values(scenario, {"events": [*named, event]}, label)
+        return with_values(scenario, {"events": [*events, event]}, label)
     except InputError as fault:
-        raise InputError(str(fault).replace(f"events[{len(events)}].", "", 1)) from None
+        raise InputError(re.sub(rf"events\[{len(events)}\](\.|: )", "", str(fault), count=1)) from None
 
 
 def with_failure(scenario: Scenario, unit: str, at: str | float | None) -> Scenario:

@@ -8,8 +8,6 @@ from typing import Any
 from timeline.scenario.schema import Scenario
 from timeline.scenario.variations import plain
 
-_ESCAPES = {code: f"\\u{code:04x}" for code in (*range(32), *range(127, 160))} | {34: '\\"', 92: "\\\\"}
-
 
 def to_toml(scenario: Scenario) -> str:
     """tomli-w would spread each quantity over a table of its own; this keeps one to a line, as users write them."""
@@ -46,9 +44,15 @@ def _key(key: str) -> str:
     return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else inline(key)
 
 
+def _escaped(character: str) -> str:
+    if character.isprintable():
+        return f"\\{character}" if character in '"\\' else character
+    return f"\\u{ord(character):04x}" if ord(character) <= 0xFFFF else f"\\U{ord(character):08x}"
+
+
 def inline(value: Any) -> str:
     if isinstance(value, str):
-        return f'"{value.translate(_ESCAPES)}"'
+        return f'"{"".join(map(_escaped, value))}"'
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, datetime):
