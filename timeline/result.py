@@ -23,6 +23,7 @@ class Result:
     firings: Records = field(repr=False)  # time, nozzle and duration of each thruster pulse
     impulses: dict[str, Array] = field(repr=False)  # each source's angular impulse [N m s, inertial axes]
     columns: dict[str, Column] = field(repr=False)  # the history, without importing xarray
+    chaser: "Result | None" = field(default=None, repr=False)
 
     @cached_property
     def history(self) -> "xarray.Dataset":

@@ -74,9 +74,14 @@ class Run:
     def momentum_falls_to(self, momentum: float) -> simpy.Event:
         return self._falling(MARGIN_FOUND, momentum)
 
-    def stop(self) -> None:
+    def finish(self) -> None:
         """End the run at this instant."""
-        self.end, self.stopped = self.clock.tick, True
+        self.end = self.clock.tick
+
+    def stop(self) -> None:
+        """End it because the body has slowed to `stop_rate`."""
+        self.finish()
+        self.stopped = True
 
     def fly(self, progress: Progress | None = None) -> None:
         clock, flight = self.clock, self.flight

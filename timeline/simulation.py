@@ -1,19 +1,19 @@
 """`simulate`: sets up one run, flies it and gathers the result."""
 
 from collections.abc import Iterable, Mapping
-
-import numpy as np
+from dataclasses import replace
 
 from acs.maths.specs import BadKey
 from acs.maths.tracks import STILL, Track
-from disturbances.devices import Host
 from disturbances.environment.magnetic import field_track
 from disturbances.protocol import Law, Sampled
+from timeline.chasing import chaser_flight
 from timeline.errors import InputError
 from timeline.history import columns
 from timeline.loop.assembly import assemble_flight
 from timeline.loop.state import Surroundings
 from timeline.modes import controller_for
+from timeline.processes.capture import Capture
 from timeline.processes.events import Events
 from timeline.processes.forecast import Forecast
 from timeline.processes.management import Manager
@@ -25,6 +25,7 @@ from timeline.processes.tanks import FillingTank
 from timeline.processes.venting import Venting
 from timeline.result import Result
 from timeline.run import Progress, Run
+from timeline.scenario.retrieval import despinners, host_of
 from timeline.scenario.schema import Scenario
 from timeline.start import Start, planning_horizon, starting_state
 from timeline.summarising import summarise
@@ -57,6 +58,7 @@ def simulate(scenario: Scenario, *, disturbances: Iterable[Sampled] = (), progre
     for tank in tanks.values():
         run.clock.process(tank.watch(events.start_now))
     forecast = Forecast(run, venting) if sky.path and controller else None
+    capture = Capture(run, start.rate) if scenario.retrieval or scenario.chaser or despinners(scenario) else None
     supervisor = Supervisor(run, Posture(run, forecast) if forecast else None)
     eclipses = sky.eclipses(scenario.duration)
     run.clock.process(pass_through_shadow(run, eclipses))
@@ -72,24 +74,27 @@ def simulate(scenario: Scenario, *, disturbances: Iterable[Sampled] = (), progre
     events.report_missed()
     if manager:
         manager.report()
+    retrieval, chaser = capture.report() if capture else None, None
+    if capture and scenario.chaser:
+        chaser = simulate(chaser_flight(scenario, capture, run.clock.seconds, run.journal.warn))
     for span in run.journal.spans:
         if span.end_s is None:
             run.journal.close(span)
+    summary = summarise(run, start.total_momentum, controller, supervisor, venting, laps.all() if laps else [])
     return Result(
         scenario,
-        summarise(run, start.total_momentum, controller, supervisor, venting, laps.all() if laps else []),
+        replace(summary, retrieval=retrieval, chaser=chaser.summary if chaser else None) if capture else summary,
         run.journal.entries,
         run.journal.spans,
         run.flight.pulses(),
         run.flight.impulses(),
         {column.name: column for column in columns(scenario, run.flight.loop.recorder, laws)},
+        chaser,
     )
 
 
 def _laws(scenario: Scenario, start: Start) -> Mapping[str, Law]:
-    vehicle = scenario.vehicle
-    inertia, mass_center, bias = map(np.array, (vehicle.inertia, vehicle.mass_center, scenario.control.momentum_bias))
-    host = Host(vehicle.mass, inertia, mass_center, start.rate, scenario.orbit is not None, bias)
+    host = host_of(scenario, start.rate)
     return scenario.environment.laws(host) | {name: device.law(host) for name, device in scenario.devices.items()}
 
 

@@ -1,7 +1,10 @@
 """The figures of one run. Its fields are the keys of `summary.json`."""
 
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from disturbances.retrieval.despinner import Figures
 
 FORMAT = 1
 
@@ -33,6 +36,31 @@ class Shortfall:
 
 
 @dataclass(frozen=True, kw_only=True)
+class DeviceSummary:
+    """A retrieval device's work, beside its paper's estimate. The body must start faster than its goal to have one."""
+
+    kind: str
+    simulated: "Figures"  # from when it first went on to when it last went off, or the run ended
+    paper: "Figures | None"
+    corrected_rate_rad_s: float | None  # where the paper conserves energy: what conserving momentum gives
+    why: str  # the two differ
+    details: dict[str, float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class RetrievalSummary:
+    """Each time is None if the run ended first."""
+
+    initial_rate_rad_s: float
+    goal_rate_rad_s: float | None  # the capture rate, or else `stop_rate`
+    goal_reached_s: float | None
+    ice_gone_s: float | None
+    capture_s: float | None
+    stow_s: float | None
+    devices: dict[str, DeviceSummary]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Summary:
     format: int = FORMAT
     name: str
@@ -61,11 +89,13 @@ class Summary:
     shares: list[Contribution]
     orbits: list[OrbitSummary]
     warnings: list[str] = field(default_factory=list)
+    retrieval: RetrievalSummary | None = None
+    chaser: "Summary | None" = None
 
     @property
     def held(self) -> bool:
-        """Whether the run neither saturated nor lost control."""
-        return not (self.saturated or self.control_lost)
+        """Whether the run neither saturated nor lost control, and nor did its chaser."""
+        return not (self.saturated or self.control_lost) and (self.chaser is None or self.chaser.held)
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)

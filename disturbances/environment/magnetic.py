@@ -36,16 +36,22 @@ def _write(value: Any, _: Any) -> Any:
 MagneticField = Annotated[Triple, Unit("T"), WrapValidator(_read), WrapSerializer(_write)]  # or the word "igrf"
 
 
+def check_field(field: Triple | str | None, in_orbit: bool) -> None:
+    """For a run that needs a field. Raises `BadKey` with a full dotted key."""
+    if not in_orbit and not isinstance(field, tuple):
+        problem = f'is "{IGRF}", which needs an orbit' if field else "is missing, and a magnetic device needs a field"
+        fix = 'add an [orbit] table, or give a fixed vector such as { value = [0, 0, 23000], unit = "nT" }'
+        raise BadKey("environment.magnetic_field", f"{problem}; {fix}")
+
+
 def field_track(
     field: Triple | str | None, epoch: datetime, positions: Track | None, end: float, warn: Callable[[str], None]
 ) -> Track:
     """The field [T, inertial axes] from 0 to `end`. `positions` is None in free space; in orbit the default is IGRF."""
+    check_field(field, positions is not None)
     if isinstance(field, tuple):
         return constant_track(field)
-    if positions is None:
-        problem = f'is "{IGRF}", which needs an orbit' if field else "is missing, and a magnetic device needs a field"
-        fix = 'add an [orbit] table, or give a fixed vector such as { value = [0, 0, 23000], unit = "nT" }'
-        raise BadKey("environment.magnetic_field", f"{problem}; {fix}")
+    assert positions is not None
     from scipy.interpolate import CubicSpline
 
     if epoch < FIRST_DATE or end > (LAST_DATE - epoch).total_seconds():

@@ -9,6 +9,7 @@ import numpy as np
 from studies.files import Files, to_csv
 from studies.report.display import Display
 from studies.report.page import Page
+from studies.retrieval.page import retrieval_page
 from studies.single.page import run_page
 from studies.study import Study, as_scenario
 from timeline import Result, Scenario, simulate
@@ -28,18 +29,28 @@ class RunStudy(Study):
         return self.result.summary.to_dict()
 
     def page(self, display: Display) -> Page:
-        return run_page(self.result, display)
+        return (retrieval_page if self.result.summary.retrieval else run_page)(self.result, display)
 
     def data_files(self, display: Display) -> Files:
         result = self.result
-        table = np.column_stack([column.values for column in result.columns.values()])
+        own = _flight_files(result)
+        # Without a chaser these remove what an earlier run left.
+        chasers = _flight_files(result.chaser) if result.chaser else dict.fromkeys(own)
         return {
-            "history.csv": to_csv(list(result.columns), (row.tolist() for row in table)),
-            "history.nc": bytes(result.history.to_netcdf(engine="scipy")),
-            "events.csv": to_csv(("t_s", "event", "id", "detail"), map(astuple, result.events)),
+            **own,
             "scenario.toml": result.scenario.to_toml(),
-            "attitude.aem": attitude_ephemeris(result) if result.scenario.orbit else None,
+            **{f"chaser-{name}": body for name, body in chasers.items()},
         }
+
+
+def _flight_files(result: Result) -> Files:
+    table = np.column_stack([column.values for column in result.columns.values()])
+    return {
+        "history.csv": to_csv(list(result.columns), (row.tolist() for row in table)),
+        "history.nc": bytes(result.history.to_netcdf(engine="scipy")),
+        "events.csv": to_csv(("t_s", "event", "id", "detail"), map(astuple, result.events)),
+        "attitude.aem": attitude_ephemeris(result) if result.scenario.orbit else None,
+    }
 
 
 def run(scenario: Scenario | str | os.PathLike[str], *, progress: Progress | None = None) -> RunStudy:

@@ -1,0 +1,250 @@
+"""The water spray: ice forms on the side of the equivalent cylinder, takes a share of the momentum, and sublimes."""
+
+import math
+from collections.abc import Iterator
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from acs.maths.compiling import kernel
+from acs.maths.constants import EARTH_RADIUS
+from acs.maths.quantities import Density, Direction, Flow, Length, Mass, Name, NotNegative, Position, Share, Unit
+from acs.maths.records import Array, Array3, new_record
+from acs.maths.specs import BadKey
+from acs.maths.vectors import (
+    ZERO_MATRIX,
+    add_scaled,
+    cross,
+    dot,
+    mat,
+    matvec,
+    norm,
+    put,
+    put_mat,
+    scale,
+    transposed_matvec,
+    unit,
+    vec,
+)
+from disturbances.devices import Host
+from disturbances.protocol import Effect, Law, Motion
+from disturbances.retrieval import ice
+from disturbances.retrieval.despinner import (
+    CLEAR,
+    MOMENT,
+    SPENT,
+    SWITCHING,
+    Despinner,
+    Estimate,
+    Figures,
+    Job,
+    Status,
+    Usage,
+    add_symmetric,
+    carried,
+    work_until,
+)
+
+WATER, ICE, DRIFT, TEMPERATURE = range(4)
+PAPER_SHARE_LEFT = 0.02  # of the rate
+LOW_ORBIT = EARTH_RADIUS + 200e3
+
+
+class Spraying(Status):
+    flow: float
+    tank: float
+    accumulation: float
+    axis: Array3
+    radius: float
+    height: float
+    thickening: float  # of the squared radius, per kg of ice
+    speed: float
+    lever: Array3  # angular momentum that each kg brings, inertial axes
+    dry_mass: float
+    matched: bool
+    radiative: bool
+    absorptance: float
+    emissivity: float
+    speed_up: float
+    warmed_at: float
+    subliming: float  # kg/s, held through a step
+
+
+@kernel
+def sticking(spray: Spraying) -> float:
+    return spray.accumulation * spray.flow if spray.working else 0.0
+
+
+@kernel
+def outer_radius_squared(spray: Spraying, mass: float) -> float:
+    return spray.radius**2 + spray.thickening * mass
+
+
+@kernel
+def coat(motion: Motion, spray: Spraying, effect: Effect) -> None:
+    """The ice is a tube around the cylinder."""
+    effect.levels[WATER] = min(effect.levels[WATER], spray.tank)  # These two trim only rounding.
+    effect.levels[ICE] = mass = max(effect.levels[ICE], 0.0)
+    axial = mass * outer_radius_squared(spray, 0.5 * mass)
+    transverse = 0.5 * axial + mass * spray.height**2 / 12.0
+    put_mat(effect.inertia, add_symmetric(carried(spray), vec(spray.axis), axial, transverse))
+
+
+@kernel
+def exchange(motion: Motion, spray: Spraying, effect: Effect) -> None:
+    """Water arrives with the stream's momentum, and vapour leaves with that of the ice's surface."""
+    arriving, squared = sticking(spray), outer_radius_squared(spray, effect.levels[ICE])
+    surface = add_symmetric(ZERO_MATRIX, vec(spray.axis), squared, 0.5 * squared + spray.height**2 / 12.0)
+    brought = scale(arriving, transposed_matvec(mat(motion.to_inertial), vec(spray.lever)))
+    put(effect.torque, add_scaled(brought, -spray.subliming, matvec(surface, vec(motion.rate))))
+    effect.level_rates[WATER] = spray.flow if spray.working else 0.0
+    effect.level_rates[ICE] = arriving - spray.subliming
+    effect.level_rates[DRIFT] = arriving * spray.speed / (spray.dry_mass + effect.levels[ICE])
+
+
+@kernel
+def regulate(motion: Motion, spray: Spraying, effect: Effect) -> None:
+    work_until(spray, effect, spray.tank, spray.flow)
+    spray.icy |= spray.working
+    arriving = sticking(spray)
+    spray.subliming = arriving if spray.matched else 0.0
+    if spray.radiative and spray.icy:
+        spray.subliming = sublime(motion, spray, effect)
+    spray.warmed_at = motion.time
+    if spray.subliming > arriving:
+        left = effect.levels[ICE] / (spray.subliming - arriving)
+        if left < MOMENT:
+            effect.levels[ICE], spray.subliming = 0.0, arriving
+        elif not 0.0 < effect.longest_step < left:
+            effect.longest_step = left
+    if spray.icy and not spray.working and effect.levels[ICE] == 0.0:
+        spray.icy = False
+        effect.signal |= CLEAR
+
+
+@kernel
+def sublime(motion: Motion, spray: Spraying, effect: Effect) -> float:
+    """Warm or cool the ice over the step just taken. Returns how fast it sublimes [kg/s]."""
+    mass, elapsed = effect.levels[ICE], motion.time - spray.warmed_at
+    area = 2.0 * math.pi * math.sqrt(outer_radius_squared(spray, mass)) * spray.height
+    if elapsed > 0.0 or mass == 0.0:
+        sun, position = vec(motion.sun), vec(motion.position)
+        lit = norm(cross(vec(spray.axis), sun)) / math.pi if motion.sunlit else 0.0
+        view, sun_height = ice.earth_view(norm(position)), dot(unit(position), sun)
+        absorbed = ice.absorbed_heat(spray.absorptance, spray.emissivity, lit, view, sun_height)
+        storing = ice.HEAT_CAPACITY * mass / (area * elapsed) if mass > 0.0 else 0.0
+        before = effect.levels[TEMPERATURE]
+        effect.levels[TEMPERATURE] = ice.next_temperature(before, absorbed, spray.emissivity, storing)
+    return spray.speed_up * area * ice.vapour_flux(effect.levels[TEMPERATURE])
+
+
+def water_needed(equivalent_mass: float, share_left: float, accumulation: float) -> float:
+    """The paper's equations 7 and 8 [kg]. `equivalent_mass` is I / r^2."""
+    return equivalent_mass * math.log(1 / share_left) / accumulation
+
+
+class WaterSpray(Despinner):
+    kind: Literal["water-spray"] = "water-spray"
+    flow: Flow
+    tank: Mass | None = None
+    accumulation: Annotated[float, Field(gt=0, le=1), Unit("")]
+    radius: Length
+    height: Length
+    axis: Direction = (0.0, 0.0, 1.0)
+
+    sublimation: Literal["matched", "radiative", "none"] = "matched"
+    methanol: Annotated[float, Field(ge=0, le=0.5), Unit("")] = 0.0
+    absorptance: Share = 0.5
+    emissivity: Annotated[float, Field(ge=0.01, le=1), Unit("")] = 0.95
+    ice_density: Density = 917.0
+
+    speed: Annotated[float, NotNegative, Unit("m/s")] = 0.0
+    direction: Direction = (1.0, 0.0, 0.0)  # of the stream, inertial axes
+    aim: Position = (0.0, 0.0, 0.0)  # from the mass centre to a point of the stream, inertial axes
+    nozzle: Name | None = None  # the chaser's vent that it comes from
+
+    title = "Water spray"
+
+    @model_validator(mode="after")
+    def _check_aim(self) -> Self:
+        miss, reach = math.hypot(*np.cross(self.aim, self.direction)), math.hypot(self.radius, self.height / 2)
+        if miss > reach:
+            raise BadKey("aim", f"passes {miss:.3g} m from the mass centre and misses; keep it within {reach:.3g} m")
+        return self
+
+    def law(self, host: Host) -> Law:
+        radiative = self.sublimation == "radiative"
+        spray = new_record(
+            Spraying,
+            hardware=self.hardware(host),
+            step=self._step(host),
+            flow=self.flow,
+            tank=self.tank or math.inf,
+            accumulation=self.accumulation,
+            axis=self.axis,
+            radius=self.radius,
+            height=self.height,
+            thickening=1 / (self.ice_density * math.pi * self.height),
+            speed=self.speed,
+            lever=self.speed * np.cross(self.aim, self.direction),
+            dry_mass=host.mass + (self.mass or 0.0),
+            matched=self.sublimation == "matched",
+            radiative=radiative,
+            absorptance=self.absorptance,
+            emissivity=self.emissivity,
+            speed_up=ice.methanol_factor(self.methanol),
+        )
+        levels = ("water_kg", "ice_kg", "drift_m_s", "temperature_K")[: 3 + radiative]
+        signals = SWITCHING | {SPENT: "tank empty", CLEAR: "ice gone"}
+        return Law(spray, exchange, coat, regulate, levels, (0.0, 0.0, 0.0, 200.0), "water_kg", signals)
+
+    def _step(self, host: Host) -> float:
+        """A small share of the quickest decay, so that the water used is right however fast the spray."""
+        reach_squared = self.radius**2 + self.height**2 / 12
+        decay = float(np.linalg.eigvalsh(host.inertia)[0]) / (self.accumulation * self.flow * reach_squared)
+        return max(5e-4 * decay, min(0.01 * decay, 0.002), MOMENT)
+
+    def estimate(self, job: Job) -> Estimate:
+        along = float(job.spin_axis @ self.axis) ** 2
+        squared = along * self.radius**2 + (1 - along) * (self.radius**2 / 2 + self.height**2 / 12)
+        final = job.goal or PAPER_SHARE_LEFT * job.rate
+        water = water_needed(job.moment / squared, final / job.rate, self.accumulation)
+        why = (
+            "Both let the ice leave as fast as it forms, so they agree for a spin about a principal axis."
+            if self.sublimation == "matched"
+            else "The paper lets the ice leave as fast as it forms. Ice that stays makes the body harder to slow."
+        )
+        if self.speed:
+            why += " The paper neglects the stream's own momentum. Here the chaser is taken to follow the drift."
+        return Estimate(Figures(water / self.flow, final, water, 0.0), why)
+
+    def heat_needed(self) -> float:
+        """[W], for the ice to leave as fast as it forms."""
+        return self.accumulation * self.flow * ice.SUBLIMATION_HEAT / ice.methanol_factor(self.methanol)
+
+    def heat_available(self, host: Host) -> float:
+        """The most [W] that the bare cylinder absorbs: broadside to the Sun, at noon of a very low orbit."""
+        view = ice.earth_view(LOW_ORBIT) if host.in_orbit else 0.0
+        area = math.tau * self.radius * self.height
+        return area * ice.absorbed_heat(self.absorptance, self.emissivity, 1 / math.pi, view, 1.0)
+
+    def usage(self, host: Host, law: Law, levels: Array) -> Usage:
+        details = {"ice_left_kg": float(levels[ICE]), "drift_m_s": float(levels[DRIFT])}
+        if self.sublimation == "matched":
+            details |= {"heat_needed_W": self.heat_needed(), "heat_available_W": self.heat_available(host)}
+        return Usage(float(levels[WATER]), details=details)
+
+    def cautions(self, host: Host) -> Iterator[str]:
+        needed, available = self.heat_needed(), self.heat_available(host)
+        if self.sublimation == "matched" and needed > available:
+            yield (
+                f'"matched" sublimation needs {needed / 1e3:,.1f} kW of heat, and sunlight and Earth supply at most '
+                f'{available / 1e3:,.1f} kW. Set sublimation = "radiative" to see what the ice really does.'
+            )
+        if self.methanol and self.sublimation != "radiative":
+            yield f'methanol changes the despin only with sublimation = "radiative", not "{self.sublimation}".'
+        elif self.methanol > ice.TESTED_METHANOL:
+            yield f"the chamber tests timed only {ice.TESTED_METHANOL:.0%} methanol, so that share's rate is used."
+        if self.speed == 0 and any(self.aim):
+            yield "aim has no effect while speed is 0."

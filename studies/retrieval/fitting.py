@@ -1,0 +1,125 @@
+"""Puts each concept's device on a target, as a scenario of its own."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from acs.maths.quantities import Triple
+from acs.maths.rotations import NO_TURN, matrices_of
+from disturbances.retrieval.despinner import PAPER_FIELD, Despinner, Job, across_spin
+from disturbances.retrieval.spray import PAPER_SHARE_LEFT
+from disturbances.retrieval.spreading import Weighting
+from studies.retrieval.papers import TITLES
+from timeline import InputError, Scenario, build, load
+from timeline.scenario.retrieval import despinners, job_of
+from timeline.scenario.variations import plain
+
+PATIENCE = 8  # times the paper's estimate, before a device is given up
+LONGEST = 90 * 86400.0
+MOST_STEPS = 100e6  # at the initial rate
+ROWS = 2000
+_DROPPED = ("stop_rate", "retrieval", "chaser", "dispersions", "constraints")
+
+
+@dataclass(frozen=True)
+class Cylinder:
+    radius: float
+    height: float
+    axis: Triple
+
+    @classmethod
+    def of(cls, target: Scenario) -> Self | None:
+        """The shape that `[retrieval]` gives, or else one of the target's devices."""
+        for table in (target.retrieval, *despinners(target).values()):
+            radius, height, axis = (getattr(table, key, None) for key in ("radius", "height", "axis"))
+            if radius and height and axis:
+                return cls(radius, height, axis)
+        return None
+
+    @classmethod
+    def from_inertia(cls, job: Job) -> Self:
+        """The solid one about the principal axis that differs most from the other two."""
+        moments, axes = np.linalg.eigh(job.host.inertia / job.host.mass)
+        odd = 0 if moments[1] - moments[0] > moments[2] - moments[1] else 2
+        radius = math.sqrt(2 * moments[odd])
+        height = math.sqrt(max(6 * (moments.sum() - 2 * moments[odd]), 1e-4 * radius**2))
+        return cls(radius, height, tuple(axes[:, odd].tolist()))
+
+    def keys_for(self, kind: str, job: Job) -> dict[str, Any]:
+        """What a device of this kind takes from the shape. Booms and coils go across the spin."""
+        tumbles = abs(job.spin_axis @ self.axis) < math.sqrt(0.5)
+        across = self.axis if tumbles else across_spin(job.host)
+        if kind in ("water-spray", "nano-tugs"):
+            return {"radius": self.radius, "height": self.height, "axis": self.axis}
+        if kind == "space-winch":
+            area = math.pi * self.radius**2 if tumbles else 2 * self.radius * self.height
+            return {"axis": across, "area": area, "diameter": None}
+        if kind == "foam":
+            return {"axis": across, "arm": self.height / 2 if tumbles else self.radius}
+        if kind == "sever-and-separate":
+            return {"axis": across, "offset": None}
+        return {"axis": across} if kind == "mass-extension" else {}
+
+
+class Fitting:
+    def __init__(self, target: Scenario) -> None:
+        job = job_of(target)
+        self.target, self.job = target, replace(job, goal=job.goal or PAPER_SHARE_LEFT * job.rate)
+        if job.rate <= (self.job.goal or 0.0):
+            raise InputError(
+                f"{target.source}: initial.rate: a trade needs a target that turns, and faster than its "
+                "capture_rate or stop_rate; raise it, or try a built-in target such as sl8"
+            )
+        self.notes: list[str] = []
+        shape = Cylinder.of(target)
+        self.shape = shape or Cylinder.from_inertia(job)
+        if shape is None:
+            self.notes.append(
+                f"The target is taken for a solid cylinder of radius {self.shape.radius:.3g} m and height "
+                f"{self.shape.height:.3g} m, from its inertia. Give retrieval.radius, height and axis to change that."
+            )
+        self._base = {key: value for key, value in plain(target).items() if key not in _DROPPED}
+        self._base["control"] = {"mode": "off"}
+        self._base["events"] = [event for event in self._base["events"] if "device" not in event]
+        if target.orbit is None and not isinstance(target.environment.magnetic_field, tuple):
+            across = np.cross(job.spin_axis, across_spin(job.host))
+            to_inertial = matrices_of(np.array([target.initial.quaternion or NO_TURN]))[0]
+            field = PAPER_FIELD * to_inertial @ across / np.linalg.norm(across)
+            self._base["environment"] = {**self._base["environment"], "magnetic_field": field}
+            self.notes.append("There is no orbit, so the coils work in the paper's 23,000 nT, fixed across the spin.")
+
+    def scenarios(self) -> Iterator[Scenario]:
+        """The target's own device of each kind if it has one, or else the paper's, fitted to its shape."""
+        own = {device.kind: (name, device) for name, device in reversed(despinners(self.target).items())}
+        for kind in TITLES:
+            name, device = own.get(kind) or self._fitted(kind)
+            yield self._scenario(name, device.model_copy(update={"nozzle": None} if kind == "water-spray" else {}))
+
+    def _fitted(self, kind: str) -> tuple[str, Despinner]:
+        example = load("oso5-water-spray" if kind == "water-spray" else f"sl8-{kind}")
+        ((name, device),) = despinners(example).items()
+        return name, device.model_copy(update=self.shape.keys_for(kind, self.job))
+
+    def _scenario(self, name: str, device: Despinner) -> Scenario:
+        keys: dict[str, Any] = {}
+        if isinstance(device, Weighting):
+            duration, sample = device.deploy_time, device.deploy_time / 200
+        else:
+            estimate = max(device.estimate(self.job).figures.time_s or 0.0, 1.0)
+            duration = min(PATIENCE * estimate, LONGEST, MOST_STEPS * self.target.step_angle / self.job.rate)
+            sample, keys["stop_rate"] = duration / ROWS, f"{self.job.goal!r} rad/s"
+        notes = {key: why for key, why in self.target.assumed.items() if not key.startswith(("devices", *_DROPPED))}
+        return build(
+            {**self._base, **keys},
+            name=f"{self.target.name[:150]}: {device.title.lower()}",
+            description="",
+            duration=duration,
+            sample=sample,
+            devices={name: device},
+            events=[*self._base["events"], {"device": name}],
+            assumed=notes,
+            calibrated={},
+        )
