@@ -11,6 +11,8 @@ from acs.maths.constants import to_seconds, to_ticks
 
 Process = Generator[simpy.Event, Any, None]
 
+RANKS = 2**32
+
 
 class Order(IntEnum):
     """Within one of these, events keep the order of the scenario file. SimPy's own steps, 0 and 1, come first."""
@@ -34,11 +36,11 @@ class Clock(simpy.Environment):
     def seconds(self) -> float:
         return to_seconds(self.tick)
 
-    def at_tick(self, tick: int, order: Order) -> simpy.Event:
-        """Like `timeout`, which cannot be given an order."""
+    def at_tick(self, tick: int, order: Order, rank: int = 0) -> simpy.Event:
+        """Like `timeout`, which cannot be given an order. Within one order, a lower `rank` goes first."""
         event = simpy.Event(self)
         event._ok, event._value = True, None
-        self.schedule(event, EventPriority(order), max(tick - self.tick, 0))
+        self.schedule(event, EventPriority(order * RANKS + rank), max(tick - self.tick, 0))
         return event
 
     def at(self, seconds: float, order: Order) -> simpy.Event:

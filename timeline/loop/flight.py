@@ -32,9 +32,12 @@ class Flight:
         momentum, sunlit = loop.cluster.state.momentum.copy(), bool(loop.laws.motion.sunlit)
         return State(to_seconds(self.now), body.attitude.copy(), body.rate.copy(), momentum, sunlit)
 
+    def account_of(self, source: str) -> int:
+        return self.sources.setdefault(source, len(self.sources))
+
     def play(self, source: str, profile: Profile) -> int:
         """Start a profile now. Returns a handle for `silence`."""
-        account = self.sources.setdefault(source, len(self.sources))
+        account = self.account_of(source)
         schedule, first = self.loop.schedule, self._knot_count
         count = int(schedule.line.count)
         if count == 0 and first > len(schedule.knots) // 2:

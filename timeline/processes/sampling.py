@@ -11,8 +11,9 @@ from timeline.run import Run
 
 def sample_and_hold(run: Run, disturbance: Sampled) -> Process:
     period = max(to_ticks(disturbance.period), 1)
+    rank = run.flight.account_of(disturbance.name)  # ties keep the order in which they were given
     for tick in range(0, run.end, period):
-        yield run.clock.at_tick(tick, Order.MANAGER)
+        yield run.clock.at_tick(tick, Order.MANAGER, rank)
         torque = np.asarray(disturbance.torque(run.flight.state()), float)
         if torque.shape != (3,) or not np.isfinite(torque).all():
             raise SimulationError(
