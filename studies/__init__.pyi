@@ -1,5 +1,10 @@
 from .comparison import Comparison as Comparison
 from .comparison import compare as compare
+from .faults.study import FailureStudy as FailureStudy
+from .faults.study import failures as failures
 from .single.study import RunStudy as RunStudy
 from .single.study import run as run
 from .study import Study as Study
+from .uncertainty.study import MonteCarlo as MonteCarlo
+from .uncertainty.study import dispersed_case as dispersed_case
+from .uncertainty.study import montecarlo as montecarlo

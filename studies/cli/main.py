@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from cyclopts import App, CycloptsError
 
-from studies.cli import engineering, flying, scheduling, starting, trading
+from studies.cli import engineering, flying, scheduling, starting, sweeping, trading
 from studies.report.display import printable
 from timeline.errors import InputError, SimulationError
 
@@ -24,7 +24,7 @@ app = App(
 )
 app.command(flying.run)
 app.command(flying.compare)
-for command in (*engineering.COMMANDS, *scheduling.COMMANDS, *trading.COMMANDS):
+for command in (*sweeping.COMMANDS, *scheduling.COMMANDS, *trading.COMMANDS, *engineering.COMMANDS):
     app.command(command)
 app.command(starting.list_builtins, name="list")
 app.command(starting.init)

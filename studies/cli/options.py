@@ -83,8 +83,11 @@ class Options(Output):
             scenario = scenario.fail(failure)
         return scenario
 
+    def folder(self, *words: str) -> Path | None:
+        return super().folder(*words, *(failure.replace(".", "_") for failure in self.fail))
+
     def deliver(self, study: "Study", *words: str) -> int:
-        super().deliver(study, *words, *(failure.replace(".", "_") for failure in self.fail))
+        super().deliver(study, *words)
         return int(self.check and not study.held)
 
 

@@ -1,0 +1,1 @@
+"""What happens when something fails, and how much margin there is."""
