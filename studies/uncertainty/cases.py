@@ -52,7 +52,7 @@ class Flier:
 def _outputs(result: Result) -> list[float]:
     own = result.summary
     # With a chaser, the gyros that matter are its own.
-    gyros = own.chaser if own.chaser and not result.scenario.cmgs else own
+    gyros = getattr(own, "chaser", None) or own
     values = {name: getattr(gyros if index < 6 else own, name) for index, name in enumerate(OUTPUTS)}
     values["consumed_kg"] = sum(own.consumed_kg.values())
     return [math.nan if value is None else float(value) for value in values.values()]

@@ -4,7 +4,6 @@ import csv
 import gc
 import os
 import signal
-import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -78,9 +77,7 @@ def test_a_dask_cluster_gives_the_same_cases_though_a_worker_is_killed(study):
     distributed = pytest.importorskip("distributed")
     settings = {"host": "127.0.0.1", "processes": True, "dashboard_address": None, "silence_logs": 50}
     with (
-        distributed.LocalCluster(
-            n_workers=2, threads_per_worker=1, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}, **settings
-        ) as cluster,
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **settings) as cluster,
         distributed.Client(cluster) as client,
     ):
         victim = next(iter(client.run(os.getpid).values()))
@@ -159,15 +156,13 @@ def test_a_bad_dispersion_is_refused_by_name(dispersion, words):
 
 def test_a_thousand_runs_in_one_process_leave_nothing_behind():
     scenario = twins(5)
-    tracemalloc.start()
-    held = []
+    alive = []
     for count in (50, 1000):
         for _ in range(count):
             simulate(scenario)
         gc.collect()
-        held.append(tracemalloc.get_traced_memory()[0])
-    tracemalloc.stop()
-    assert held[1] - held[0] < 100 * 1000  # bytes: not even a hundred a run
+        alive.append(len(gc.get_objects()))
+    assert alive[1] - alive[0] < 100
 
 
 @pytest.mark.parametrize("name", builtins())
