@@ -36,8 +36,9 @@ def to_csv(headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
 
 
 def _cell(value: Any) -> Any:
+    value = value.item() if hasattr(value, "item") else value  # numpy's scalars
     if isinstance(value, str):
-        return as_text_cell(value.replace("\r", " "))
+        return as_text_cell(value.replace("\r", " ").replace("\0", " "))
     return str(value).lower() if isinstance(value, bool) else value
 
 
@@ -55,13 +56,9 @@ def write_files(folder: Path, files: Files, inputs: Collection[Path] = ()) -> No
     contents = {
         name: body.encode("utf-8", "replace") if isinstance(body, str) else body for name, body in files.items()
     }
-    for name, body in contents.items():
-        target = folder / name
-        if target.is_dir():
-            raise InputError(f"--out: {target} is a folder; move it, or name another folder for the output")
-        if target.exists() and any(map(target.samefile, inputs)) and target.read_bytes() != body:
-            raise InputError(f"--out: the output would replace {target}, which is an input; name another folder")
     try:
+        for name, body in contents.items():
+            _check_target(folder / name, body, inputs)
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as aside:
             staged = {folder / name: Path(aside, str(number)) for number, name in enumerate(contents)}
@@ -77,6 +74,14 @@ def write_files(folder: Path, files: Files, inputs: Collection[Path] = ()) -> No
                         target.unlink(missing_ok=True)
     except OSError as fault:
         raise InputError(f"--out: cannot write in {folder}: {fault.strerror}; name another folder") from None
+
+
+def _check_target(target: Path, body: bytes | None, inputs: Collection[Path]) -> None:
+    if target.is_dir():
+        raise InputError(f"--out: {target} is a folder; move it, or name another folder for the output")
+    is_input = target.exists() and any(path.exists() and target.samefile(path) for path in inputs)
+    if is_input and target.read_bytes() != body:
+        raise InputError(f"--out: the output would replace {target}, which is an input; name another folder")
 
 
 @contextlib.contextmanager

@@ -1,17 +1,19 @@
 """A run's attitude as a CCSDS Attitude Ephemeris Message, version 1.0, in KVN."""
 
 import re
+import unicodedata
 from datetime import UTC, datetime
 
 import numpy as np
 
+from acs.maths.records import Array
 from timeline.result import Result
 
 
 def attitude_ephemeris(result: Result) -> str:
-    columns, epoch = result.columns, np.datetime64(result.scenario.epoch.replace(tzinfo=None), "us")
-    stamps = np.datetime_as_string(epoch + np.rint(columns["t_s"].values * 1e6).astype("timedelta64[us]"))
-    name = re.sub(r"[^A-Za-z0-9 ,.()_-]+", "_", result.scenario.name)[:100].strip() or "UNKNOWN"
+    """The standard's A2B quaternion turns frame A's axes onto frame B's, which is what the history's does."""
+    columns = result.columns
+    stamps, name = _stamps(result.scenario.epoch, columns["t_s"].values), _kvn_text(result.scenario.name)
     header = [
         "CCSDS_AEM_VERS = 1.0",
         f"CREATION_DATE = {datetime.now(UTC):%Y-%m-%dT%H:%M:%S}",
@@ -38,3 +40,18 @@ def attitude_ephemeris(result: Result) -> str:
         f"{stamp} {x:.15f} {y:.15f} {z:.15f} {w:.15f}" for stamp, (x, y, z, w) in zip(stamps, quaternions, strict=True)
     ]
     return "\n".join([*header, *rows, "DATA_STOP", ""])
+
+
+def _stamps(epoch: datetime, seconds: Array) -> list[str]:
+    """To the microsecond, unless two rows are closer than that. Leap seconds are not counted."""
+    for unit, per_second in (("us", 1e6), ("ns", 1e9)):
+        counts = np.rint(seconds * per_second).astype(f"timedelta64[{unit}]")
+        if np.diff(counts).all():
+            break
+    return np.datetime_as_string(np.datetime64(epoch.replace(tzinfo=None), "us") + counts).tolist()
+
+
+def _kvn_text(name: str) -> str:
+    """Printable ASCII on one line, without the = and the brackets that KVN gives a meaning."""
+    letters = "".join(letter for letter in unicodedata.normalize("NFKD", name) if not unicodedata.combining(letter))
+    return re.sub(r"[^A-Za-z0-9 ,.()_-]+", "_", letters)[:100].strip(" _") or "UNKNOWN"

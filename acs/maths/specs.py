@@ -7,6 +7,8 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationInfo, model_validator
 
+_LIKENESS = 0.6
+
 
 class BadKey(ValueError):
     """A fault in one key of the table being checked."""
@@ -20,10 +22,13 @@ class UnknownKey(BadKey):
     """A key that its table does not have."""
 
 
-def nearest(name: object, known: Iterable[str], likeness: float = 0.6) -> str | None:
+def nearest(name: object, known: Iterable[str], likeness: float = _LIKENESS) -> str | None:
     """The known name that `name` is most likely a slip for, whatever the letter case."""
     by_lower_case = {str(other).lower(): other for other in itertools.islice(known, 1000)}
-    near = difflib.get_close_matches(str(name)[:100].lower(), by_lower_case, n=1, cutoff=likeness)
+    slip = str(name)[:100].lower()
+    near = difflib.get_close_matches(slip, by_lower_case, n=1, cutoff=likeness)
+    if not near and likeness <= _LIKENESS and len(slip) > 2:
+        near = [other for other in by_lower_case if other.startswith(slip)]
     return by_lower_case[near[0]] if near else None
 
 

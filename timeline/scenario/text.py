@@ -21,7 +21,9 @@ _MARKS = (
 _WESTERN = "cp1252"
 _OTHER_SCRIPTS = ("cp1251", "cp1253", "cp932", "gbk", "cp949", "cp950")
 _CODE_PAGES = (_WESTERN, "cp1250", "cp1254", "cp1257", *_OTHER_SCRIPTS, "cp850", "mac_roman")
-_CLUTTER = {ord(mark): None for mark in "\ufeff\u200b\x1a"} | {ord(mark): " " for mark in "\u00a0\u202f\u2009"}
+_SAMPLE = 1_000_000
+_STRAY = re.compile("[\udc80-\udcff]")
+_CLUTTER = {ord(mark): None for mark in "\ufeff\u200b\x1a"} | {ord(mark): " " for mark in "\u00a0\u202f\u2009\u3000"}
 
 
 def read_bytes(path: Path) -> bytes:
@@ -44,14 +46,27 @@ def decoded(data: bytes, label: str, names: Iterable[str] = ()) -> str:
         if encoding:
             line = data.count(b"\n", 0, fault.start) + 1
             raise InputError(f"{label}: line {line} is not valid {encoding.upper()}; save the file as UTF-8") from None
-        encoding = _code_page(data, names)
-        text = data.decode(encoding, "replace")
-        if "\0" not in text:
-            notices.info("Note: %s is not UTF-8, so it was read as code page %s.", label, encoding)
+        text = _from_code_page(data, label, names)
     if "\0" in text.rstrip("\0"):
         raise InputError(f"{label}: is not a text file; save it as UTF-8 text")
     text = text.rstrip("\0\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return tidied(text)
+
+
+def tidied(text: str) -> str:
+    """Without the invisible marks and odd spaces that come with pasted text."""
     return text if text.isascii() else text.translate(_CLUTTER)
+
+
+def _from_code_page(data: bytes, label: str, names: Iterable[str]) -> str:
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY.findall(text, 0, _SAMPLE))
+    if 2 * strays < len(re.findall(r"[^\0-\x7f]", text[:_SAMPLE])):  # UTF-8, with a few letters pasted in
+        return _STRAY.sub(lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode(_WESTERN, "replace"), text)
+    page = _code_page(data[:_SAMPLE], names)
+    if "\0" not in text:
+        notices.info("Note: %s is not UTF-8, so it was read as code page %s.", label, page)
+    return data.decode(page, "replace")
 
 
 def _unicode_encoding(data: bytes) -> str | None:
@@ -64,8 +79,7 @@ def _unicode_encoding(data: bytes) -> str | None:
     return "utf-16-be" if even.count(0) > len(even) / 2 > odd.count(0) else None
 
 
-def _code_page(data: bytes, names: Iterable[str]) -> str:
-    sample = data[:1_000_000]
+def _code_page(sample: bytes, names: Iterable[str]) -> str:
     telling = [name.casefold() for name in names if not name.isascii()][:100]
     texts = {page: sample.decode(page, "replace").casefold() for page in _CODE_PAGES} if telling else {}
     found = {page: sum(name in text for name in telling) for page, text in texts.items()}

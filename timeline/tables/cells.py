@@ -13,7 +13,7 @@ from timeline.scenario.schema import Scenario
 from timeline.scenario.times import DAY, Order, is_date, order_shown, read_date, read_elapsed, read_time_of_day
 from timeline.scenario.values import Reader, as_seconds
 from timeline.tables.columns import Column
-from timeline.tables.quoting import unquoted
+from timeline.tables.quoting import narrowed, unquoted
 from timeline.tables.workbooks import UNCALCULATED
 
 INSTANTS = ("start", "end", "until", "earliest", "latest")
@@ -22,6 +22,8 @@ _NUMBER = re.compile(
     r"([+−-]?)((?:\d|[.,](?=\d)|(?<=\d)[ '’](?=\d{3}(?!\d)))+\.?)([eE][+-]?\d+)?\s*((?![\d:]).*)", re.DOTALL
 )
 _USUAL_TIME = re.compile(r"\d+(\.\d\d?|\.\d{4,})? [a-z]+|\d+:\d\d:\d\d")  # needs none of the steps below
+_BARE = re.compile(r"\d{1,9}([.,]\d{1,20})?")
+_DAY_ZERO = datetime(1899, 12, 30, tzinfo=UTC)
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
 _DAY_AND_CLOCK = re.compile(r"(?:(gmt|utc|met) ?)?(\d{1,3})(?:[/ t-]|:(?=\d+:\d+:))(\d\d?:.*)", re.IGNORECASE)
@@ -69,7 +71,7 @@ class Cells:
                 return _options(cell)
             if len(cell) > limits.VALUE_CHARACTERS:
                 raise ValueError(f"is {len(cell):,} characters long; write a number and a unit")
-            cell = unquoted(cell)
+            cell = narrowed(unquoted(cell))
         if key in ("torque", "slew"):
             return self._vector(str(cell), column)
         if key in INSTANTS or key in _SPANS:
@@ -82,6 +84,20 @@ class Cells:
         if column.note == "%" and type(cell) is float and 0 < cell <= 1:
             raise ValueError(f'could be {cell:g} % or {100 * cell:g} %; take the "%" out of the heading')
         return self._measured(cell, column)
+
+    def refuse_day_counts(self, column: Column, cells: Iterable[Any]) -> None:
+        """A spreadsheet keeps a time or a date as a count of days, and shows that once the cell loses its format."""
+        counts = [float(str(cell).replace(",", ".")) for cell in cells if _BARE.fullmatch(str(cell))]
+        if column.note or not counts:
+            return
+        first, days = (self.scenario.epoch - _DAY_ZERO) / timedelta(days=1), self.scenario.duration / DAY
+        are_dates = int(first) <= min(counts) <= first + days and max(counts) <= first + limits.DURATION_S / DAY
+        are_times = days > 1 / 24 and max(counts) <= max(days, 1) and any(count % 1 for count in counts)
+        if are_dates or are_times:
+            raise ValueError(
+                "is ambiguous: its numbers could be seconds, or a spreadsheet's count of days. "
+                f'Format the cells as times, or head the column "{column.key} (s)"'
+            )
 
     def seconds(self, instant: Any) -> float:
         return float(self._reader.read(instant, _INSTANT))

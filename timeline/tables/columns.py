@@ -7,6 +7,8 @@ from typing import Any
 
 from acs.maths.specs import BadKey, nearest
 from timeline.scenario.events import ACTIONS, Event
+from timeline.scenario.text import tidied
+from timeline.tables.quoting import narrowed
 
 DAYS = ("date", "end date")  # the days on which a row's times of day fall
 VECTORS = ("torque", "slew")
@@ -60,7 +62,7 @@ class Column:
 
 def _understood(heading: Any) -> tuple[str, str] | None:
     """The name and the note of "Start (min)", "start_min" or "Amount in lb"."""
-    match = _HEADING.fullmatch(str(heading)[:200].replace("_", " ").strip(" \t\n#*'\":"))
+    match = _HEADING.fullmatch(narrowed(tidied(str(heading)[:200])).replace("_", " ").strip(" \t\n#*'\":"))
     if not match:
         return None
     name, rest = _BY_LETTERS[re.sub(r"[\s/.-]", "", match[1].lower())], match[2].strip().removeprefix(".").strip()

@@ -39,6 +39,9 @@ class EventNames:
             self._exact[text] = found[0]
         return self._exact[text]
 
+    def is_total(self, text: str) -> bool:
+        return _folded(text) in ("total", "totals", "sum") and _folded(text) not in self._loose
+
     def _unknown(self, text: str) -> str:
         action, _, subject = text.partition(" ")
         if action.lower() in self._subjects:

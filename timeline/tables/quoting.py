@@ -5,8 +5,14 @@ import re
 
 BLANKS = frozenset(("", "-", "--", "–", "—", "n/a", "na", "none", "null", "default"))
 
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _WORDS = re.compile(r"[^\W\d_][\w.-]*(?: [\w.-]+)*")
 _CONVERTED = re.compile(r"true|false|nan|inf(inity)?|(jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec)[a-z]*[ .-]*\d.*")
+
+
+def narrowed(text: str) -> str:
+    """With the full-width digits and signs of East Asian keyboards made ordinary."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
 def quoted(text: str) -> str:

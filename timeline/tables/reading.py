@@ -13,7 +13,7 @@ from timeline.scenario.events import ACTIONS, FAULTS
 from timeline.scenario.explaining import KeyFault
 from timeline.scenario.merging import Document
 from timeline.scenario.schema import Scenario
-from timeline.scenario.text import notices
+from timeline.scenario.text import notices, tidied
 from timeline.scenario.variations import with_values, written_events
 from timeline.tables.cells import Cells, is_whole_day
 from timeline.tables.columns import DAYS, VECTORS, columns_of, gives_a_time
@@ -103,6 +103,14 @@ class _Table:
                 self._columns[key] = replace(self._columns[key], note=str(unit).strip("()[]"))
         for key, column in self._columns.items():
             self._cells.learn(column, (given.get(key) for _, given in rows))
+        if rows and self._names.is_total(str(rows[-1][1].get("event"))):
+            rows.pop()
+        if not rows:
+            notices.warning("Note: %s lists no events.", self.label)
+        try:
+            self._cells.refuse_day_counts(self._columns["start"], (given.get("start") for _, given in rows))
+        except ValueError as fault:
+            raise self.fault(rows[0][0], "start", fault) from None
         for number, given in rows:
             try:
                 start, event = self._event(given)
@@ -123,7 +131,7 @@ class _Table:
             given = {}
             for key, index in places:
                 cell = row[index] if index < len(row) else ""
-                if not isinstance(cell, str) or (cell := cell.strip()).lower() not in BLANKS:
+                if not isinstance(cell, str) or (cell := tidied(cell).strip()).lower() not in BLANKS:
                     given[key] = cell
             if given:
                 yield number, given
