@@ -1,7 +1,7 @@
 """The momentum budget: cluster momentum ahead, to first order in the attitude offsets of a night manoeuvre."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,6 +24,7 @@ class Course:
     inertia: Array
     gradient_torque: Array  # body axes
     stiffness: Array  # inertial torque per unit of attitude offset
+    position: Array | None = None  # from Earth's centre, body axes; None with no gravity gradient
 
     def free_momentum(self, total_momentum: Array, impulse: Array | float = 0.0) -> Array:
         """Cluster momentum (n, 3) with no manoeuvre, from the total at the first time and other inertial `impulse`."""
@@ -32,6 +33,29 @@ class Course:
 
     def in_body(self, inertial: Array) -> Array:
         return np.einsum("nji,nj->ni", self.to_inertial, inertial)
+
+    def part(self, which: slice | Array) -> "Course":
+        """The course at some of its times."""
+        arrays = ("times", "to_inertial", "rate", "gradient_torque", "stiffness", "position")
+        return replace(self, **{name: values[which] for name in arrays if (values := getattr(self, name)) is not None})
+
+    def gathered(self, impulses: Array) -> Array:
+        """The running inertial sum (n, 3) of body-axis `impulses` (n - 1, 3), one for each interval."""
+        total = np.zeros((len(self.times), 3))
+        np.cumsum(np.einsum("nij,nj->ni", self._midway, impulses), axis=0, out=total[1:])
+        return total
+
+    @functools.cached_property
+    def _midway(self) -> Array:
+        return 0.5 * (self.to_inertial[1:] + self.to_inertial[:-1])
+
+    def turned(self, offset: Array, offset_rate: Array) -> "Course":
+        """The course flown with these rotation vectors (n, 3) added to its attitude: no longer to first order."""
+        angle = np.linalg.norm(offset, axis=1, keepdims=True)
+        turn = matrices_of(np.hstack([0.5 * np.sinc(angle / (2 * np.pi)) * offset, np.cos(angle / 2)]))
+        rate = np.einsum("nji,nj->ni", turn, self.rate) + offset_rate - 0.5 * np.cross(offset, offset_rate)
+        position = None if self.position is None else np.einsum("nji,nj->ni", turn, self.position)
+        return course_through(self.times, self.to_inertial @ turn, rate, self.inertia, position)
 
     def integral(self, values: Array) -> Array:
         """The running integral over time, by trapezoids."""
@@ -62,6 +86,12 @@ class Night:
         step = (self.dawn - self.dusk) / SPANS
         return track_through(self.dusk, step, values @ points, slopes @ points / step)
 
+    def points_flown(self, time: float) -> int:
+        """How many control points shape the manoeuvre up to `time`, and so can no longer change."""
+        if time <= self.dusk:
+            return 0
+        return min(int(SPANS * (time - self.dusk) / (self.dawn - self.dusk)) + 2, FREE_POINTS)
+
     def shapes(self, times: Array) -> tuple[Array, Array]:
         """Offset and offset rate (n, FREE_POINTS) per unit of each control point."""
         return sample(self.track(np.eye(FREE_POINTS)), times)
@@ -85,15 +115,20 @@ def chart(
     attitude = compose(quat(attitudes.T), turn)
     rate = 2 * np.array(compose(conjugate(attitude), compose(quat(turning.T), turn))[:3]).T
     to_inertial = matrices_of(np.array(attitude).T)
-    if positions is None:
+    position = None if positions is None else np.einsum("nji,nj->ni", to_inertial, sample(positions, times)[0])
+    return course_through(times, to_inertial, rate, inertia, position)
+
+
+def course_through(times: Array, to_inertial: Array, rate: Array, inertia: Array, r: Array | None) -> Course:
+    """The course with these attitudes and rates, at positions `r` in body axes."""
+    if r is None:
         return Course(times, to_inertial, rate, inertia, np.zeros_like(rate), np.zeros_like(to_inertial))
-    r = np.einsum("nji,nj->ni", to_inertial, sample(positions, times)[0])
     gain = 3 * EARTH_MU / np.einsum("ni,ni->n", r, r) ** 2.5
     across, heavy = skew(r), r @ inertia
     torque = gain[:, None] * np.einsum("nij,nj->ni", across, heavy)
     # The last term comes from turning the torque into inertial axes. It is the only authority about a long axis.
     stiffness = gain[:, None, None] * ((across @ inertia - skew(heavy)) @ across) - skew(torque)
-    return Course(times, to_inertial, rate, inertia, torque, to_inertial @ stiffness)
+    return Course(times, to_inertial, rate, inertia, torque, to_inertial @ stiffness, r)
 
 
 def skew(vectors: Array) -> Array:

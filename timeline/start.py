@@ -1,5 +1,6 @@
 """The state in which a run begins."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,7 @@ from acs.maths.rotations import matrices_of
 from acs.maths.tracks import Track
 from acs.sky import Sky
 from timeline.errors import InputError
+from timeline.lookahead import opening_plan
 from timeline.modes import nominal_attitude
 from timeline.scenario.schema import Scenario
 
@@ -44,25 +46,30 @@ def starting_state(scenario: Scenario, sky: Sky, positions: Track, horizon: floa
     attitude = np.array(initial.quaternion or nominal.nodes[0, 0])
     to_inertial = matrices_of(attitude[None])[0]
     times = np.linspace(0.0, sky.path.period if sky.path else 1.0, CYCLE_SAMPLES)
-    course = chart(times, positions if scenario.has_gravity_gradient else None, nominal, inertia)
+    gravity = positions if scenario.has_gravity_gradient else None
+    course_at = functools.partial(chart, positions=gravity, nominal=nominal, inertia=inertia)
+    course = course_at(times)
     rate = np.array(initial.rate) if initial.rate else course.rate[0] @ course.to_inertial[0].T @ to_inertial
 
     cluster = assemble(scenario.cmgs, scenario.control_period, dead_units(scenario))
     if scenario.cmgs and scenario.cmgs.start_angles is None:
-        momentum = np.array(initial.momentum or scenario.control.momentum_bias)
+        momentum, cycle = np.array(initial.momentum or scenario.control.momentum_bias), None
         if initial.momentum is None and scenario.is_controlled and scenario.mode != "torque-equilibrium":
-            momentum = centring_momentum(course, momentum)
+            if scenario.momentum_management == "predictive":
+                cycle = opening_plan(scenario, course_at, cluster.state.capacity, course)
+            momentum = centring_momentum(course, momentum) if cycle is None else cycle[0]
         place(cluster, arrange(cluster, momentum))
         if sky.path and is_pair(cluster) and np.linalg.norm(momentum) < cluster.state.capacity:
-            _open_for_the_cycle(cluster, course, momentum)
+            _open_for_the_cycle(cluster, course, momentum, cycle)
         if initial.momentum and cluster.state.capacity > 0:
             _check_held(scenario, cluster, momentum)
     return Start(nominal, attitude, rate, cluster, to_inertial @ (inertia @ rate + cluster.state.momentum))
 
 
-def _open_for_the_cycle(cluster: Cluster, course: Course, momentum: Array) -> None:
+def _open_for_the_cycle(cluster: Cluster, course: Course, momentum: Array, cycle: Array | None) -> None:
     """A pair starts in the arrangement that suits the whole first orbit, if that can hold `momentum`."""
-    cycle = course.free_momentum(course.to_inertial[0] @ (momentum + course.inertia @ course.rate[0]))
+    if cycle is None:
+        cycle = course.free_momentum(course.to_inertial[0] @ (momentum + course.inertia @ course.rate[0]))
     opening = plan_posture(cluster, 0.0, course.times[1], cycle, from_here=False).nodes[0, 0]
     fallback = cluster.joints["position"].copy()
     place(cluster, positions_for(cluster, momentum, opening))

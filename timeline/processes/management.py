@@ -1,45 +1,52 @@
 """The momentum manager: offsets each night, and something else on orbits that have none."""
 
+import bisect
 from collections.abc import Sequence
 
 import numpy as np
 
 from acs.budget import Night
+from acs.maths.records import Array
 from acs.maths.tracks import STILL, is_moving
+from acs.predictive import HEADROOM_WITH_GAS, NoPlan, Outlook, Plan, plan_nights
 from acs.reactive import plan_night, planning_times
 from timeline.clock import Order, Process
+from timeline.foresight import chances_to_unload, usable_nights
+from timeline.lookahead import NIGHTS_AHEAD, aims_of, window_from
 from timeline.loop.state import SATURATED
 from timeline.processes.forecast import Forecast
 from timeline.run import Run
+from timeline.scenario.events import FAULTS
 
-SHORTEST_NIGHT = 0.1  # of an orbit: a shorter one would be spent slewing
-DAYTIME_WINDOW = 0.38  # of an orbit, like a night at low beta
 THRUSTER_TOLERANCE = 0.1  # of the capacity: how far off centre the cycle may be before gas is spent on it
 
 
 class Manager:
     def __init__(self, run: Run, forecast: Forecast, eclipses: Sequence[tuple[float, float]]) -> None:
         assert run.sky.path is not None
+        scenario = run.scenario
         self._run, self._forecast, self._period = run, forecast, run.sky.path.period
-        self._bias = np.array(run.scenario.control.momentum_bias)
-        self._nights = [Night(*ends) for ends in eclipses if ends[1] - ends[0] >= SHORTEST_NIGHT * self._period]
-        self.nightless_orbits = 0
-        run.clock.process(self._manage())
-        if run.scenario.uses_thrusters:
-            run.on(SATURATED, self._unload_toward_centre)
+        self._predictive = scenario.momentum_management == "predictive"
+        self._nights = usable_nights(scenario, eclipses, scenario.duration)
+        self.nightless_orbits = self.fallbacks = 0
+        run.clock.process(self._manage(eclipses))
+        run.on(SATURATED, self._saturated)
+        if self._predictive:
+            run.clock.process(self._replan_at(0.0, "start"))
+            # The law learns of a fault only when it happens.
+            for event in scenario.events:
+                if event.action in FAULTS and event.start > 0:
+                    run.clock.process(self._replan_at(event.start, event.name))
 
-    def _manage(self) -> Process:
-        clock, last = self._run.clock, 0.0
-        for night in [*self._nights, None]:
-            next_dusk = night.dusk if night else self._run.scenario.duration
-            while next_dusk - last > 1.5 * self._period:
-                yield clock.at(last + self._period / 2, Order.MANAGER)
-                yield from self._unload_by_day()
-                last += self._period
-            if night:
-                yield clock.at(night.dusk, Order.MANAGER)
+    def _manage(self, eclipses: Sequence[tuple[float, float]]) -> Process:
+        scenario = self._run.scenario
+        for night, dark in chances_to_unload(eclipses, self._period, scenario.duration):
+            yield self._run.clock.at(night.dusk, Order.MANAGER)
+            self.nightless_orbits += not dark
+            if dark or scenario.control.daytime_offsets:
                 yield from self._manoeuvre(night)
-                last = night.dawn
+            else:
+                self._unload_by_day()
 
     def _can_act(self) -> bool:
         loop = self._run.flight.loop
@@ -47,31 +54,84 @@ class Manager:
         return loop.cluster.state.capacity > 0 and not slewing
 
     def _manoeuvre(self, night: Night) -> Process:
-        run, loop = self._run, self._run.flight.loop
-        if not self._can_act() or not loop.plant.gravity_gradient:
+        run = self._run
+        if not self._can_act() or not run.flight.loop.plant.gravity_gradient:
+            self._forecast.planned.pop(night, None)
             return
-        limit = loop.plant.saturation_limit * loop.cluster.state.capacity
-        course = run.course(planning_times(night, self._period))
-        points = plan_night(course, night, loop.body.momentum, self._bias, limit, run.scenario.control.max_offset)
-        track = night.track(points)
-        run.flight.command(offset=track)
-        run.manoeuvre = (night, points)
-        run.change_outlook()
-        largest = np.degrees(np.linalg.norm(track.nodes[:, 0], axis=1).max())
-        run.journal.log("manoeuvre", detail=f"offsets up to {largest:.2f} deg")
+        plan = self._predict(night.dusk) if self._predictive else None
+        self.fallbacks += self._predictive and plan is None
+        points = plan.manoeuvres[night] if plan else self._react(night)
+        run.journal.log("manoeuvre", detail=self._fly(night, points))
         span = run.journal.open("manoeuvre")
         yield run.clock.at(night.dawn, Order.MANAGER)
         run.flight.command(offset=STILL)
         run.manoeuvre = None
         run.journal.close(span)
 
-    def _unload_by_day(self) -> Process:
-        run, now = self._run, self._run.clock.seconds
-        self.nightless_orbits += 1
-        if run.scenario.control.daytime_offsets:
-            yield from self._manoeuvre(Night(now, now + DAYTIME_WINDOW * self._period))
-        elif run.scenario.uses_thrusters and self._can_act():
-            loop = run.flight.loop
+    def _fly(self, night: Night, points: Array) -> str:
+        """Command a manoeuvre, and describe it."""
+        track = night.track(points)
+        self._run.flight.command(offset=track)
+        self._run.manoeuvre = (night, points)
+        self._run.change_outlook()
+        return f"offsets up to {np.degrees(np.linalg.norm(track.nodes[:, 0], axis=1).max()):.2f} deg"
+
+    def _react(self, night: Night) -> Array:
+        run, loop = self._run, self._run.flight.loop
+        aims, course = (
+            aims_of(run.scenario, loop.cluster.state.capacity),
+            run.course(planning_times(night, self._period)),
+        )
+        return plan_night(course, night, loop.body.momentum, aims.bias, aims.limit, aims.max_offset)
+
+    def _predict(self, now: float, saturated: bool = False) -> Plan | None:
+        """Plan the next nights from the momentum as it is. None if there are none, or if the solver fails."""
+        run, forecast = self._run, self._forecast
+        # A night that has begun without a manoeuvre is lost.
+        first = bisect.bisect_left(self._nights, run.manoeuvre[0].dusk if run.manoeuvre else now, key=lambda n: n.dusk)
+        nights, times = window_from(now, self._nights[first : first + NIGHTS_AHEAD], self._period)
+        earlier, forecast.planned = forecast.planned | dict([run.manoeuvre] if run.manoeuvre else []), {}
+        if not nights or not self._can_act():
+            return None
+        course, aims = run.course(times), aims_of(run.scenario, run.flight.loop.cluster.state.capacity)
+        outlook = Outlook(course, nights, forecast.total_momentum(course), forecast.dying_momentum(course))
+        has_gas = run.scenario.uses_thrusters
+        try:
+            plan = plan_nights(outlook, aims, earlier, 0 if saturated and has_gas else None)
+            sizes = np.linalg.norm(plan.momentum, axis=1) / aims.limit
+            if has_gas and not saturated and sizes.max() > 1:
+                # The thrusters will fire whatever it does, so it plans on their help.
+                plan = plan_nights(outlook, aims, plan.manoeuvres, int((sizes > HEADROOM_WITH_GAS).argmax()))
+        except NoPlan as fault:
+            run.journal.log("no plan", detail=str(fault))
+            return None
+        forecast.planned = plan.manoeuvres
+        return plan
+
+    def _replan_at(self, time: float, cause: str) -> Process:
+        yield self._run.clock.at(time, Order.MANAGER)
+        self._follow(self._predict(time), cause)
+
+    def _follow(self, plan: Plan | None, cause: str) -> None:
+        """Change what is left of a manoeuvre under way."""
+        run = self._run
+        if plan and run.manoeuvre and (night := run.manoeuvre[0]) in plan.manoeuvres:
+            run.journal.log("manoeuvre replanned", detail=f"after {cause}: {self._fly(night, plan.manoeuvres[night])}")
+        else:
+            run.change_outlook()
+
+    def _saturated(self) -> None:
+        run = self._run
+        plan = self._predict(run.clock.seconds, saturated=True) if self._predictive else None
+        if plan:
+            run.flight.loop.jets.firing.to_unload[:] += plan.unloading @ self._forecast.course().to_inertial[0]
+            self._follow(plan, "saturation")
+        elif run.scenario.uses_thrusters:
+            self._unload_toward_centre()
+
+    def _unload_by_day(self) -> None:
+        run, loop = self._run, self._run.flight.loop
+        if run.scenario.uses_thrusters and self._can_act():
             excess = self._forecast.off_centre(self._forecast.course())
             if np.linalg.norm(excess) > THRUSTER_TOLERANCE * loop.cluster.state.capacity:
                 loop.jets.firing.to_unload[:] = -excess
@@ -99,3 +159,5 @@ class Manager:
             by_thrusters = "unloaded by thrusters" if scenario.uses_thrusters else "could not unload"
             how = "used daytime offsets" if scenario.control.daytime_offsets else by_thrusters
             self._run.journal.warn(f"{self.nightless_orbits} orbits had no usable eclipse: the momentum manager {how}.")
+        if self.fallbacks:
+            self._run.journal.warn(f"The predictive law found no plan for {self.fallbacks} nights: they were reactive.")
