@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MOST_ROWS = 16
+MOST_BANDS = 1000
+MOST_CYCLES = 60  # orbits whose swings can be told apart
 _LAST_ROWS = ("manoeuvre", "eclipse", "saturation", "control lost")
 _ROW_COLOURS = {"eclipse": GREY, "manoeuvre": COLOURS[2], "saturation": RED, "control lost": RED}
 
@@ -33,24 +35,58 @@ class RunPlots:
         self.time = TimeAxis(result.summary.end_s)
         self.times = result.columns["t_s"].values
         self.eclipses = [(span.start_s, span.end_s or span.start_s) for span in result.spans if span.kind == "eclipse"]
+        period = result.scenario.orbit_period
+        self.long_run = period is not None and result.summary.end_s > MOST_CYCLES * period
+        self._bands = "Each band spans an orbit's least and greatest values." if self.long_run else ""
+
+    def _swinging(self, axes: "Axes", values: Array, **style: Any) -> None:
+        """A quantity that swings every orbit: its line, or in a long run the band that it sweeps."""
+        if not self.long_run:
+            self.time.line(axes, self.times, values, **style)
+            return
+        period = self.result.scenario.orbit_period or 0.0
+        width = period * math.ceil(self.time.end / period / MOST_BANDS)
+        # The remainder after the last whole orbit joins it, or the band would end in a pinch.
+        firsts = np.unique(self.times.searchsorted(np.arange(0, self.times[-1] - width, width)))
+        edges = np.r_[self.times[firsts], self.times[-1]] / self.time.size
+        least, most = (extreme.reduceat(values, firsts) for extreme in (np.minimum, np.maximum))
+        (top,) = axes.step(edges, np.r_[most, most[-1]], where="post", **{**style, "linewidth": 0.7})
+        axes.stairs(least, edges, baseline=None, color=top.get_color(), linewidth=0.7)
+        axes.stairs(most, edges, baseline=least, fill=True, color=top.get_color(), alpha=0.15, linewidth=0)
+        axes.use_sticky_edges = False
 
     def timeline(self) -> Plot:
         """The Gantt strip over the momentum, or over the rate of turn if there is no cluster."""
         rows, has_cluster = self._rows(), self.result.scenario.cmgs is not None
         strip = 0.22 * len(rows) + 0.1
 
+        orbit = self.result.scenario.orbit
+        sun_moves = self.long_run and has_cluster and orbit is not None and orbit.beta is None
+        heights = [strip] * bool(rows) + [3.0] + [1.1] * sun_moves
+
         def draw(figure: "Figure") -> None:
+            panels = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
             if rows:
-                above, axes = figure.subplots(2, sharex=True, height_ratios=[strip, 3])
-                self._draw_strip(above, rows)
-            else:
-                axes = figure.subplots()
-            (self.draw_momentum if has_cluster else self.draw_rate)(axes)
-            self._frame(axes)
+                self._draw_strip(panels[0], rows)
+            (self.draw_momentum if has_cluster else self.draw_rate)(panels[int(bool(rows))])
+            if sun_moves:
+                self._draw_beta(panels[-1])
+            self._frame(panels[-1])
 
         title = "Events and momentum" if has_cluster else "Events and rate of turn"
         caption = "Eclipses are shaded." if 0 < len(self.eclipses) <= 60 else ""
-        return Plot(title, draw, caption, strip + 3.6)
+        caption = self._bands if self.long_run and has_cluster else caption
+        return Plot(title, draw, caption, strip + 3.6 + 1.3 * sun_moves)
+
+    def _draw_beta(self, axes: "Axes") -> None:
+        times, period = np.linspace(0, self.time.end, 600), self.result.scenario.orbit_period or 0.0
+        self.time.line(axes, times, np.degrees(self.result.scenario.sky.beta(times)), color=COLOURS[1])
+        days = np.reshape([0.0, *np.ravel(self.eclipses), self.time.end], (-1, 2))
+        if sunlit := [(dawn, dusk) for dawn, dusk in days if dusk - dawn > 1.5 * period]:
+            style = {"color": COLOURS[1], "alpha": 0.25, "transform": axes.get_xaxis_transform()}
+            self.time.bars(axes, sunlit, 0, 1, label="no eclipse", **style)
+            legend_above(axes)
+        axes.set_ylabel("Beta (deg)")
 
     def _rows(self) -> dict[str, tuple[str, list[tuple[float, float]]]]:
         spans, colours = defaultdict[str, list[tuple[float, float]]](list), {}
@@ -86,7 +122,7 @@ class RunPlots:
         momentum = self.display.convert(vector(self.result, "h{}_Nms"), "momentum")
         capacity = self.display.convert(self.result.columns["capacity_Nms"].values, "momentum")
         limit, size = self.result.scenario.cmgs.saturation_limit, np.linalg.norm(momentum, axis=1)
-        self.time.line(axes, self.times, size, color=INK, label="cluster momentum")
+        self._swinging(axes, size, color=INK, label="cluster momentum")
         self.time.line(axes, self.times, capacity, color=RED, label="capacity")
         self.time.line(axes, self.times, limit * capacity, color=RED, linestyle=":", label=f"{limit:.0%} of capacity")
         axes.set_ylim(0, 1.06 * max(size.max(), capacity.max(), 1e-9))
@@ -102,7 +138,7 @@ class RunPlots:
 
     def _draw_components(self, axes: "Axes", values: Array) -> None:
         for name, component in zip("xyz", values.T, strict=True):
-            self.time.line(axes, self.times, component, label=name, linewidth=0.9)
+            self._swinging(axes, component, label=name, linewidth=0.9)
 
     def components(self) -> Plot:
         def draw(figure: "Figure") -> None:
@@ -112,7 +148,7 @@ class RunPlots:
             legend_above(axes)
             self._frame(axes)
 
-        return Plot("Momentum in body axes", draw, height=2.8)
+        return Plot("Momentum in body axes", draw, self._bands, 2.8)
 
     def error(self) -> Plot:
         def draw(figure: "Figure") -> None:
@@ -141,7 +177,7 @@ class RunPlots:
                 factor = self.display.convert(1.0, "momentum") if wheels else math.degrees(1)
                 for unit in cmgs.names[:12]:
                     values = self.result.columns[f"{unit}_{name}_{'Nms' if wheels else 'rad'}"].values
-                    self.time.line(axes, self.times, factor * values, label=unit, linewidth=0.9)
+                    self._swinging(axes, factor * values, label=unit, linewidth=0.9)
                 stop = cmgs.momentum if wheels else cmgs.stops()[joint]
                 for side in (1, -1) if math.isfinite(stop) else ():
                     axes.axhline(side * factor * stop, color=RED, linestyle=":", label="stop" if side > 0 else None)
@@ -150,7 +186,9 @@ class RunPlots:
             legend_above(panels[0], 7)
             self.time.finish(panels[-1])
 
-        return Plot("Wheel momenta" if wheels else "Gimbal angles", draw, height=0.8 + 1.9 * len(cmgs.free_joints))
+        return Plot(
+            "Wheel momenta" if wheels else "Gimbal angles", draw, self._bands, 0.8 + 1.9 * len(cmgs.free_joints)
+        )
 
     def firings(self) -> Plot:
         firings, thrusters = self.result.firings, self.result.scenario.thrusters

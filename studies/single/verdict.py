@@ -6,6 +6,7 @@ from studies.report.display import Display, elapsed, number
 from studies.report.page import Tone
 from timeline import Result, Summary
 
+LONG_RUN = 3 * 86400.0
 CAUSES = {
     "saturation": "saturation",
     "singularity": "a singularity",
@@ -52,7 +53,15 @@ def verdict(result: Result, display: Display) -> str:
         sentence += (
             f"; {sum(not orbit.saturated for orbit in summary.orbits)} of {len(summary.orbits)} orbits are clear"
         )
-    return sentence[0].upper() + sentence[1:] + "."
+    return sentence[0].upper() + sentence[1:] + "." + _lapses(result)
+
+
+def _lapses(result: Result) -> str:
+    """Over days, the first loss of control alone does not say how bad the run was."""
+    lost = [(span.end_s or span.start_s) - span.start_s for span in result.spans if span.kind == "control lost"]
+    if len(lost) < 2 or result.summary.end_s < LONG_RUN:
+        return ""
+    return f" Control is lost {len(lost):,} times, for {elapsed(sum(lost))} in all."
 
 
 def _saturation(result: Result, units: str) -> str:

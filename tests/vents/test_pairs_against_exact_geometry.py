@@ -3,6 +3,7 @@ import pytest
 from pytest import approx
 
 from disturbances.vents import Pair
+from studies.validation import memo_appendices
 from timeline import load
 
 FT = 0.3048
@@ -72,3 +73,11 @@ def test_without_a_misalignment_the_tolerances_give_two_sigma_with_the_worse_sig
     assert pair.lever(skylab.vehicle.mass_center).torque / FT == approx(
         expected, abs=0.015
     )  # Appendix E's nozzles are equal
+
+
+def test_the_corrections_to_appendix_e_are_what_sampling_gives():
+    sampled = np.cov(memo_torques(400_000).T)
+    variances, axes = np.linalg.eigh(sampled)
+    x, y, _ = 2 * np.sqrt(variances[-1]) * np.abs(axes[:, -1])
+    errata = [check.corrected for check in memo_appendices.checks() if check.corrected and check.source.endswith("E")]
+    assert errata == approx([sampled[0, 1], sampled[1, 1], sampled[1, 2], *variances[:2], x, y], rel=0.02)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 import simpy
 
+from acs.cmg.cluster import ClusterState
 from acs.maths.constants import to_ticks
 from acs.maths.rotations import compose, from_rotation_vector
 from acs.maths.tracks import STILL, track_through
@@ -86,15 +87,24 @@ class Events:
         resource.release(turn)
 
     def _wait_for_margin(self, event: Event) -> Process:
-        run, cluster = self._run, self._run.flight.loop.cluster.state
+        run = self._run
         assert event.margin is not None and event.deadline is not None
-        most = (1 - event.margin) * cluster.capacity
-        if np.linalg.norm(cluster.momentum) > most:
-            run.journal.log("deferred", event.name, f"until {event.margin:.0%} of the capacity is free")
-            room = run.momentum_falls_to(most)
-            yield room | run.clock.after(event.deadline, Order.STARTING)
+        filled = 1 - event.margin
+        if np.linalg.norm(self._cluster.momentum) <= filled * self._cluster.capacity:
+            return
+        run.journal.log("deferred", event.name, f"until {event.margin:.0%} of the capacity is free")
+        deadline, capacity = run.clock.after(event.deadline, Order.STARTING), None
+        while capacity != self._cluster.capacity:  # a unit may fail during the wait
+            capacity = float(self._cluster.capacity)
+            room = run.momentum_falls_to(filled * capacity)
+            yield room | deadline
             if not room.triggered:
                 run.journal.log("deadline", event.name, "goes ahead without its margin")
+                return
+
+    @property
+    def _cluster(self) -> ClusterState:
+        return self._run.flight.loop.cluster.state
 
     def _perform(self, event: Event) -> Process:
         self._unstarted[event.name] -= 1

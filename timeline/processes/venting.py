@@ -5,9 +5,12 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import simpy
 
+from acs.maths.constants import TICK
 from acs.maths.records import Array
 from disturbances.protocol import Profile
+from disturbances.vents.pairs import SIDES
 from disturbances.vents.vent import Discharge, Lever
 from timeline.clock import Process
 from timeline.processes.tanks import FillingTank
@@ -51,7 +54,7 @@ class Venting:
     def __init__(self, run: Run, tanks: Mapping[str, FillingTank]) -> None:
         """`tanks` are by the vent that empties them."""
         self._run, self._tanks = run, tanks
-        self._frozen: dict[str | None, set[str]] = defaultdict(set)
+        self._freezes: dict[str | None, dict[simpy.Event, str]] = defaultdict(dict)  # by pair: each one's thaw and side
         self._flows: list[Flowing] = []
         self._recent: list[Flowing] = []  # at least those still flowing
 
@@ -63,7 +66,12 @@ class Venting:
             if amount < 1e-9:
                 run.journal.log("skipped", event.name, "the tank is empty")
                 return
-        discharge = run.scenario.vents[event.subject].discharge(event.duration, amount, run.seconds_left + 1)
+        vent = run.scenario.vents[event.subject]
+        if vent.continuous and any(
+            flow.event.subject == event.subject and flow.stop > run.clock.seconds + TICK for flow in self._flowing()
+        ):
+            run.journal.warn(f"{event.name} opens {event.subject} while it is still flowing, so the two flows add up.")
+        discharge = vent.discharge(event.duration, amount, run.seconds_left + 1)
         if event.scale is not None:
             discharge = discharge.scaled(event.scale, 1.0)
         if tank:
@@ -72,32 +80,32 @@ class Venting:
         yield from run.journal.lasting(event, float(discharge.times[-1]))
 
     def freeze(self, event: Event) -> Process:
-        self._set_frozen(event, True)
-        yield from self._run.journal.lasting(event, event.duration)
-        self._set_frozen(event, False)
+        """A nozzle is frozen until a thaw, or until every freeze that holds it has ended."""
+        run, (pair, side) = self._run, self._nozzle(event.subject)
+        thawed, freezes = run.clock.event(), self._freezes[pair]
+        freezes[thawed] = side
+        if len(set(freezes.values())) == len(SIDES):
+            now = run.clock.seconds
+            run.journal.warn(f"Both nozzles of {pair} froze at {now:g} s: what was due to leave by them is not vented.")
+        self._reroute(pair)
+        for end in run.journal.lasting(event, event.duration):
+            yield end | thawed
+        del freezes[thawed]
+        self._reroute(pair)
 
     def thaw(self, event: Event) -> Process:
-        self._set_frozen(event, False)
-        journal = self._run.journal
-        for span in journal.spans:
-            if (
-                span.kind == "freeze"
-                and span.end_s is None
-                and self._nozzle(span.subject) == self._nozzle(event.subject)
-            ):
-                journal.close(span)
-        yield from journal.lasting(event, 0.0)
+        pair, side = self._nozzle(event.subject)
+        for thawed, frozen_side in self._freezes[pair].items():
+            if frozen_side == side and not thawed.triggered:
+                thawed.succeed()
+        yield from self._run.journal.lasting(event, 0.0)
 
     def _nozzle(self, name: str) -> tuple[str, str]:
         pair, _, side = name.rpartition(".")
         return (name, USUALLY_FROZEN) if name in self._run.scenario.pairs else (pair, side)
 
-    def _set_frozen(self, event: Event, frozen: bool) -> None:
-        run, (pair, side) = self._run, self._nozzle(event.subject)
-        (self._frozen[pair].add if frozen else self._frozen[pair].discard)(side)
-        now = run.clock.seconds
-        if len(self._frozen[pair]) == 2:
-            run.journal.warn(f"Both nozzles of {pair} froze at {now:g} s: what was due to leave by them is not vented.")
+    def _reroute(self, pair: str) -> None:
+        run, now = self._run, self._run.clock.seconds
         for flow in self._flowing():
             if run.scenario.vents[flow.event.subject].pair == pair:
                 run.flight.silence(flow.handle)
@@ -106,8 +114,8 @@ class Venting:
 
     def _play(self, event: Event, discharge: Discharge) -> None:
         run = self._run
-        frozen = self._frozen[run.scenario.vents[event.subject].pair]
-        passing = discharge if len(frozen) < 2 else discharge.scaled(0.0, 0.0)
+        frozen = set(self._freezes[run.scenario.vents[event.subject].pair].values())
+        passing = discharge if len(frozen) < len(SIDES) else discharge.scaled(0.0, 0.0)
         profile = passing.through(lever_of(run.scenario, event.subject, frozen))
         handle, now = run.flight.play(event.name, profile), run.clock.seconds
         self._flows.append(Flowing(event, discharge, profile, now, handle, now + profile.duration))

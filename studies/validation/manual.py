@@ -1,0 +1,57 @@
+"""Writes the manual's page: `python -m studies.validation.manual docs/validation.md`."""
+
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from studies.validation.study import MEANINGS, Validation, validate
+
+_OPENING = """\
+# Validation
+
+`desat validate` recomputes published figures through the product's own models, and exits with status 1 on a mismatch.
+It writes `checks.csv`. `--json` gives `format`, `counts` by verdict, and `checks`: a list of `source`, `name`,
+`published`, `computed`, `unit`, `verdict`, `tolerance`, `corrected` and `note`.
+
+This page is generated, and a test keeps it current. To rewrite it, run
+`python -m studies.validation.manual docs/validation.md` in the repository's root.
+"""
+_METHOD = """\
+Figures keep their published units, and a tolerance is in the same unit. The error is from the published figure;
+an erratum's corrected value follows its verdict. "Smith 1970" is P. G. Smith, "Skylab Venting Propulsion",
+Bellcomm TM-70-1022-18. For it, a tolerance is half the last printed digit plus what the inputs leave uncertain, and a
+figure printed for several vents or orbits stands once, with the worst of their values.
+"""
+_LEFT_OUT = """\
+## What the memo does not let us recompute
+
+| Figure | Why not |
+|---|---|
+| Waste-water flow, 0.0628 lb/s | The orifice is not given |
+| Peak flows of urine and trash | They come from the memo's Reference 3, and are inputs here |
+| The waste tank's impingement | It comes from the memo's Reference 4, and is an input here |
+| The sieve's impingement, 6e-3 ft lbf | The surfaces are not listed |
+| The rise in cabin oxygen, 0.24 psi | The cabin's volume is not given |
+| Figures B-1 to B-4, and the urine dump's | The plots are missing from the scan |
+| Section 2's other figures | They repeat Tables II and IV, rounded |
+"""
+
+
+def _table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> Iterator[str]:
+    for row in (headers, ["---"] * len(headers), *rows):
+        yield "| " + " | ".join(cell.replace("|", "\\|") for cell in row) + " |"
+    yield ""
+
+
+def to_markdown(validation: Validation) -> str:
+    counts = [(name, str(count), MEANINGS[name]) for name, count in validation.counts.items()]
+    lines = [_OPENING, *_table(("Verdict", "Figures", "Meaning"), counts), _METHOD]
+    for table, notes in validation.sections():
+        lines += [f"## {table.title}\n", *_table(table.headers, table.rows), *(f"{note}\n" for note in notes)]
+    return "\n".join([*lines, _LEFT_OUT])
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2 or sys.argv[1].startswith("-"):
+        sys.exit(__doc__)
+    Path(sys.argv[1]).write_text(to_markdown(validate()), "utf-8")
