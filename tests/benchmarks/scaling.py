@@ -50,7 +50,10 @@ def costs_for_each_event(count):
     write_timelines(pulses(count))
     skylab = load("skylab")
     idle = studies.run(skylab)
-    costs = {f"read {kind}": cpu_seconds(lambda kind=kind: skylab.with_timeline(f"day.{kind}"))[0] for kind in ("csv", "xlsx")}
+    costs = {
+        f"read {kind}": cpu_seconds(lambda kind=kind: skylab.with_timeline(f"day.{kind}"))[0]
+        for kind in ("csv", "xlsx")
+    }
     costs["read toml"], day = cpu_seconds(lambda: load("day.toml"))
     flying, study = cpu_seconds(lambda: studies.run(day))
     costs["fly"] = flying - cpu_seconds(lambda: simulate(skylab), 3)[0]

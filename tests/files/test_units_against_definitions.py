@@ -69,6 +69,7 @@ def test_the_key_decides_between_a_frequency_and_a_rate_of_turn():
         ("235 nm", "m", "nautical miles or nanometres"),
         ("5 MM", "m", "ambiguous"),
         ("5 psig", "Pa", 'Did you mean "psi'),
+        ("90 mt", "kg", "wrong dimension"),
         ("1 tons", "kg", "no unit called"),
         ("1,5 kg", "kg", "no commas"),
         ("1 500 kg", "kg", "no commas"),

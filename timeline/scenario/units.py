@@ -4,13 +4,12 @@ import functools
 import itertools
 import math
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from importlib.resources import files
-from typing import Any
 
 from acs.maths.specs import nearest
 from timeline.scenario import limits
+from timeline.scenario.unit_names import ORBITS, Size, plain_names, same_but_for_case, unit_sizes
 
 Factors = Sequence[tuple[str, int]]  # names and their powers
 
@@ -32,16 +31,7 @@ _CELSIUS, _FAHRENHEIT = (1.0, 273.15), (1 / 1.8, 459.67 / 1.8)
 _TEMPERATURES = dict.fromkeys(("c", "degc", "celsius"), _CELSIUS) | dict.fromkeys(
     ("f", "degf", "fahrenheit"), _FAHRENHEIT
 )
-_ORBITS = ("orbit", "orbits")
 _EXAMPLES = {"rad": "deg", "rad/s": "deg/s", "": "%"}
-_PREFIXES = ("", "n", "u", "m", "c", "k", "M", "nano", "micro", "milli", "centi", "kilo", "mega")
-
-
-@functools.cache
-def _registry() -> Any:
-    import pint
-
-    return pint.UnitRegistry(str(files("timeline.scenario") / "units.txt"))
 
 
 def example_unit(si: str) -> str:
@@ -75,7 +65,7 @@ def _conversion(written: str, si: str) -> tuple[float, float, int]:
     sizes = set(_sizes(factors, si))
     if not sizes:
         # As in "5400 S" or "N*M": letter case is forgiven where only one reading has the right dimension.
-        spellings = [[(same, power) for same in _by_lower_case().get(name.lower(), ())] for name, power in factors]
+        spellings = [[(same, power) for same in same_but_for_case(name)] for name, power in factors]
         sizes = {size for respelt in itertools.product(*spellings) for size in _sizes(respelt, si)}
     if len(sizes) > 1:
         raise ValueError(f'"{written}" is ambiguous; mind the letter case, in which m is milli and M is mega')
@@ -87,8 +77,8 @@ def _conversion(written: str, si: str) -> tuple[float, float, int]:
 
 def _sizes(factors: Factors, si: str) -> Iterator[tuple[float, int]]:
     """The size and the power of "orbit", if some reading of `factors` has the dimension of `si`."""
-    orbits = sum(power for name, power in factors if name in _ORBITS)
-    if abs(orbits) > 2 or not all(_named(name) for name, _ in factors):
+    orbits = sum(power for name, power in factors if name in ORBITS)
+    if abs(orbits) > 2 or not all(name in unit_sizes() for name, _ in factors):
         return
     wanted_size, wanted_dimensions = _measure(_factors(si, si))
     for reading in _readings(factors, si):
@@ -112,8 +102,8 @@ def _why_not(factors: Factors, written: str, si: str) -> str:
     if not si:
         return f'takes a plain number, not one in "{written}"'
     for name, _ in factors:
-        if not _named(name) and name.lower() not in _by_lower_case():
-            near = nearest(name, [*_registry(), "kg", "km", *_ORBITS])
+        if not same_but_for_case(name):
+            near = nearest(name, ["kg", "km", *plain_names()])
             hint = f'Did you mean "{near}"?' if near else f'Use one like "{example_unit(si)}".'
             return f'no unit called "{name}". {hint}'
     return f'"{written}" has the wrong dimension; use a unit like "{example_unit(si)}"'
@@ -136,35 +126,10 @@ def _factors(text: str, written: str) -> Factors:
     return factors
 
 
-@functools.cache
-def _by_lower_case() -> dict[str, list[str]]:
-    """Every name, under its lower-case form."""
-    names = defaultdict(list, {name: [name] for name in _ORBITS})
-    for prefix, unit in itertools.product(_PREFIXES, list(_registry())):
-        for name in (prefix + unit, f"{prefix}{unit}s")[: 2 if len(unit) > 1 else 1]:
-            if name not in names[name.lower()]:
-                names[name.lower()].append(name)
-    return dict(names)
-
-
-@functools.lru_cache(maxsize=1024)
-def _named(name: str) -> tuple[float, dict[str, float]] | None:
-    """One unit's size in SI, and its dimensions."""
-    registry = _registry()
-    name = "s" if name in _ORBITS else name
-    # Nobody times a vent in megaseconds, but a spreadsheet does capitalise "ms".
-    readings = () if name == "Ms" else registry.parse_unit_name(name)
-    if not readings:
-        return None
-    unit = registry.Unit(registry.get_name(name))
-    in_grams = float(registry.get_root_units(unit)[0])
-    return float(f"{in_grams / 1000.0 ** unit.dimensionality['[mass]']:.16g}"), dict(unit.dimensionality)
-
-
-def _measure(factors: Factors) -> tuple[float, dict[str, float]]:
+def _measure(factors: Factors) -> Size:
     sizes, dimensions = [], Counter[str]()
     for name, power in factors:
-        size, own = _named(name) or (math.nan, {})
+        size, own = unit_sizes()[name]
         sizes.append(size**power)
-        dimensions.update({dimension: int(exponent) * power for dimension, exponent in own.items()})
+        dimensions.update({dimension: exponent * power for dimension, exponent in own.items()})
     return math.prod(sizes), {dimension: exponent for dimension, exponent in dimensions.items() if exponent}
