@@ -77,6 +77,8 @@ def simulate(scenario: Scenario, *, disturbances: Iterable[Sampled] = (), progre
     retrieval, chaser = capture.report() if capture else None, None
     if capture and scenario.chaser:
         chaser = simulate(chaser_flight(scenario, capture, run.clock.seconds, run.journal.warn))
+        if chaser.summary.control_lost:
+            run.journal.warn("The chaser loses control, but the target's despin takes its aim to stay true.")
     for span in run.journal.spans:
         if span.end_s is None:
             run.journal.close(span)

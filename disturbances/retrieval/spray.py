@@ -233,6 +233,10 @@ class WaterSpray(Despinner):
         details = {"ice_left_kg": float(levels[ICE]), "drift_m_s": float(levels[DRIFT])}
         if self.sublimation == "matched":
             details |= {"heat_needed_W": self.heat_needed(), "heat_available_W": self.heat_available(host)}
+        elif self.sublimation == "radiative" and levels[ICE]:
+            widening = math.sqrt(outer_radius_squared(law.settings, levels[ICE])) / self.radius
+            fastest = self.accumulation * self.flow * widening * self.heat_available(host) / self.heat_needed()
+            details |= {"least_ice_life_s": float(levels[ICE] / fastest)} if fastest else {}
         return Usage(float(levels[WATER]), details=details)
 
     def cautions(self, host: Host) -> Iterator[str]:

@@ -66,7 +66,7 @@ class RetrievalPage:
         elif devices:
             yield self._despin()
         yield from self._levels()
-        yield from run_blocks(result, self.display)
+        yield from run_blocks(self._as_it_went(), self.display)
         sizes = [(name, *detail(*item, self.display)) for name in devices for item in devices[name].details.items()]
         yield Table("Sizing", ("Device", "Figure", "Value"), sizes)
         if result.chaser:
@@ -75,6 +75,12 @@ class RetrievalPage:
         if any(isinstance(device, WaterSpray) for device in result.scenario.devices.values()):
             yield from spray_studies(self.display)
         yield from closing_blocks(result, self.display)
+
+    def _as_it_went(self) -> Result:
+        """The result with a bar for when each device worked, in place of when it was asked to."""
+        asked = {("device", name) for name in self.retrieval.devices}
+        spans = [span for span in self.result.spans if (span.kind, span.subject) not in asked]
+        return replace(self.result, spans=[span for span in spans if span.id or span.end_s != span.start_s])
 
     def _verdict(self) -> str:
         result, retrieval, amount = self.result, self.retrieval, self.unit.amount
@@ -93,7 +99,9 @@ class RetrievalPage:
         if retrieval.stow_s is not None:
             text += f" Captured at {elapsed(retrieval.capture_s)} and stowed at {elapsed(retrieval.stow_s)}."
         elif ice := self._ice_left():
-            text += f" {self.display.amount(ice, 'mass')} of ice is still on it."
+            life = max(device.details.get("least_ice_life_s", 0.0) for device in retrieval.devices.values())
+            lasting = f", for at least {elapsed(life)}" if life else ""
+            text += f" {self.display.amount(ice, 'mass')} of ice stays on it{lasting}."
         if result.scenario.is_controlled:
             text += f" {verdict(result, self.display)}"
         return f"{text} Chaser: {verdict(result.chaser, self.display)}" if result.chaser else text
@@ -156,7 +164,7 @@ class RetrievalPage:
         shown = slice(int(self.times.searchsorted(time.end)) + 1)
         time.line(axes, self.times[shown], self.rates[shown], color=INK, label="simulated")
         for index, (name, device) in enumerate(self.retrieval.devices.items()):
-            starts = [span.start_s for span in self.result.spans if span.kind == WORKING and span.id == name]
+            starts = [span.start_s for span in self.result.spans if span.kind == WORKING and span.subject == name]
             if not (device.paper and starts):
                 continue
             style = {"color": COLOURS[(1 + index) % len(COLOURS)], "linestyle": "--", "label": f"paper: {short(name)}"}

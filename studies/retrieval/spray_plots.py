@@ -15,6 +15,7 @@ from studies.report.display import Display
 from studies.report.page import Plot
 from studies.report.plotting import COLOURS, RED, legend_above
 from studies.retrieval.papers import published
+from studies.retrieval.wording import log_tick
 from timeline import load
 from timeline.scenario.retrieval import job_of
 
@@ -67,6 +68,8 @@ def spray_studies(display: Display) -> Iterator[Plot]:
         left.set(xlabel=display.label("Satellite", "mass"), ylabel=display.label("Water", "mass"))
         middle.set(xlabel=display.label("Satellite", "mass"), ylabel="Time (min)")
         right.set(xlabel=f"Time (min), for {display.amount(PROFILE_MASS, 'mass')}", ylabel="Rate (rpm)")
+        for axes in (left, middle):
+            axes.yaxis.set_major_formatter(log_tick)
         figure.legend(loc="outside upper left", ncols=len(COEFFICIENTS))
 
     def draw_candidates(figure: "Figure") -> None:

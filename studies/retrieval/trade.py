@@ -16,7 +16,7 @@ from studies.retrieval.fitting import Fitting
 from studies.retrieval.papers import reference_tables
 from studies.retrieval.sensitivity import sensitivity
 from studies.retrieval.spray_plots import spray_studies
-from studies.retrieval.wording import RateUnit, cells, detail
+from studies.retrieval.wording import RateUnit, cells, detail, log_tick
 from studies.single.page import provenance
 from studies.single.plots import vector
 from studies.study import Study, as_scenario
@@ -128,9 +128,10 @@ class Trade(Study):
             axes = figure.subplots()
             for concept in self.concepts:
                 rates = np.linalg.norm(vector(concept.result, "w{}_rad_s"), axis=1) / self._unit.size
-                axes.semilogx(concept.result.columns["t_s"].values[1:], rates[1:], label=concept.device.title)
+                axes.semilogx(np.maximum(concept.result.columns["t_s"].values, 1), rates, label=concept.device.title)
             axes.axhline((self.job.goal or 0.0) / self._unit.size, color=GREY, linestyle=":", label="goal")
             axes.set(xlabel="Time (s)", ylabel=f"Rate ({self._unit.name})", ylim=(0, None))
+            axes.xaxis.set_major_formatter(log_tick)
             legend_above(axes, 4)
 
         return Plot("Each despin", draw, height=3.6)

@@ -12,6 +12,7 @@ RPM = math.tau / 60
 # A device's details: the label, and the unit or else the quantity that `Display` converts.
 _DETAILS = {
     "ice_left_kg": ("Ice left", "mass"),
+    "least_ice_life_s": ("That ice lasts at least", "s"),
     "drift_m_s": ("Drift given to the target", "m/s"),
     "heat_needed_W": ("Heat that matched sublimation needs", "W"),
     "heat_available_W": ("Heat supplied, at most", "W"),
@@ -42,6 +43,11 @@ class RateUnit:
         return f"{number(rate / self.size)} {self.name}"
 
 
+def log_tick(value: float, _: object) -> str:
+    """matplotlib's own labels for a logarithmic axis are mathtext, which reports switch off."""
+    return number(value)
+
+
 def energy(joules: float) -> str:
     return f"{number(joules / 3600)} W h"
 
@@ -63,4 +69,6 @@ def cost(figures: Figures, display: Display) -> list[str]:
 
 def detail(key: str, value: float, display: Display) -> tuple[str, str]:
     label, unit = _DETAILS.get(key, (key, ""))
+    if unit == "s":
+        return label, elapsed(value)
     return label, display.amount(value, unit) if unit in ("mass", "length") else f"{number(value)} {unit}"

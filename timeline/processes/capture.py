@@ -80,7 +80,7 @@ class Capture:
                 if signal & bit:
                     self._mark(what, name)
             if signal & ON:
-                service.spans.append(run.journal.open(WORKING, f"{name} at work", name))
+                service.spans.append(run.journal.open(WORKING, name))
             if signal & OFF:
                 run.journal.close(service.spans[-1])
                 service.last_rate = self._rate()
