@@ -3,6 +3,7 @@
 import functools
 from collections import defaultdict
 from pathlib import Path
+from typing import Any
 
 from acs.maths.cache import remembered
 
@@ -20,7 +21,8 @@ _TAKE_NO_PREFIX = ("t", "in", "mi", "d", "h", "min")
 def _worked_out(definitions: str) -> dict[str, Size]:
     import pint
 
-    registry, sizes = pint.UnitRegistry(definitions.splitlines()), {}
+    registry: Any = pint.UnitRegistry(definitions.splitlines())
+    sizes = {}
     for name in list(registry):
         unit = registry.Unit(name)
         dimensions = {dimension: int(power) for dimension, power in unit.dimensionality.items()}
