@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from acs.guidance import Tracking
-from acs.maths.compiling import kernel
+from acs.maths.compiling import kernel, rare_kernel
 from acs.maths.constants import NEVER, TICK, TICKS_PER_SECOND
 from acs.maths.records import Array3, Array33, Records
 from acs.maths.vectors import ZERO, Mat3, Vec3, add, add_scaled, dot, mat, matvec, norm, put, scale, unit, vec
@@ -54,7 +54,7 @@ def ask_for_relief(firing: Firing, momentum: Vec3, reach: float) -> None:
     put(firing.to_unload, scale(-excess, unit(momentum)))
 
 
-@kernel
+@rare_kernel
 def fire(jets: Jets, now: int, period: float, wanted: Vec3, tracking: Tracking, inertia: Mat3) -> Vec3:
     """Open nozzles for this period. Returns the mean torque of the dump, which the cluster should absorb."""
     firing = jets.firing

@@ -9,6 +9,7 @@ from acs.maths.rotations import (
     conjugate,
     from_rotation_vector,
     into_frame,
+    quat,
     to_rotation_vector,
     vector_part,
 )
@@ -22,7 +23,7 @@ from acs.maths.tracks import (
     rate_weights,
     value_weights,
 )
-from acs.maths.vectors import ZERO, Vec3, add, add_scaled, cross, scale, sub
+from acs.maths.vectors import ZERO, Vec3, add, add_scaled, cross, dot, scale, sub
 
 
 class Guidance(NamedTuple):
@@ -50,17 +51,18 @@ class Tracking(NamedTuple):
 @kernel
 def guide(guidance: Guidance, time: float) -> Target:
     nominal = guidance.nominal
-    index, fraction = locate(nominal, time)
-    attitude = blend_quat(nominal, index, value_weights(fraction))
-    target = Target(attitude, ZERO, ZERO)
+    target = Target(quat(nominal.nodes[-1, 0]), ZERO, ZERO)
     if is_moving(nominal, time):
+        index, fraction = locate(nominal, time)
+        attitude = blend_quat(nominal, index, value_weights(fraction))
         turning = blend_quat(nominal, index, rate_weights(fraction, nominal.frequency))
         target = Target(attitude, scale(2.0, vector_part(compose(conjugate(attitude), turning))), ZERO)
     if guidance.slewed[3] != 1.0:
         target = _turned(target, guidance.slewed, ZERO, ZERO)
-    for track in (guidance.slew, guidance.offset):
-        if is_moving(track, time):
-            target = _following(target, track, time)
+    if is_moving(guidance.slew, time):
+        target = _following(target, guidance.slew, time)
+    if is_moving(guidance.offset, time):
+        target = _following(target, guidance.offset, time)
     return target
 
 
@@ -86,6 +88,8 @@ def _turned(target: Target, turn: Quat, rate: Vec3, acceleration: Vec3) -> Targe
 @kernel
 def compare(target: Target, attitude: Quat, rate: Vec3) -> Tracking:
     error = compose(conjugate(target.attitude), attitude)
+    if dot(target.rate, target.rate) + dot(target.acceleration, target.acceleration) == 0.0:
+        return Tracking(to_rotation_vector(error), rate, ZERO, ZERO)
     target_rate = into_frame(error, target.rate)
     acceleration = into_frame(error, target.acceleration)
     return Tracking(to_rotation_vector(error), sub(rate, target_rate), target_rate, acceleration)

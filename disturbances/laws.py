@@ -11,7 +11,7 @@ import numba
 from llvmlite import ir
 from numba.extending import intrinsic
 
-from acs.maths.compiling import callback, kernel
+from acs.maths.compiling import callback, kernel, rare_kernel
 from acs.maths.records import Array3, Array4, Records, dtype_of, new_record, new_records
 from acs.maths.vectors import ZERO, Mat3, Vec3, add, add_scaled_mat, mat, matvec, put, put_sum, scale, vec
 from disturbances.protocol import LEVELS, Effect, Law, Motion
@@ -88,10 +88,10 @@ def shaped_inertia(laws: Laws, inertia: Mat3, lead: float, finished: bool) -> Ma
     return inertia
 
 
-@kernel
-def law_torque(laws: Laws, to_inertial: Mat3, weight: float) -> Vec3:
+@rare_kernel
+def law_torque(laws: Laws, weight: float) -> Vec3:
     """The laws' total torque [N m, body axes] at one stage, which counts for `weight` seconds of the step."""
-    total = ZERO
+    total, to_inertial = ZERO, mat(laws.motion.to_inertial)
     for index in range(len(laws.slots)):
         slot, effect = laws.slots[index], laws.effects[index]
         if slot.load_hook:

@@ -30,6 +30,12 @@ def kernel(function: Function) -> Function:
     return function
 
 
+def rare_kernel(function: Function) -> Function:
+    """A kernel that is large and off the usual path. LLVM is left to decide whether to inline it, and seldom does."""
+    register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(function)
+    return function
+
+
 def entry(function: Function) -> Function:
     @functools.cache
     def dispatcher() -> Any:

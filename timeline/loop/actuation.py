@@ -6,7 +6,7 @@ from acs.controller import control, momentum_rate_for
 from acs.firing import ask_for_relief, fire
 from acs.maths.compiling import kernel
 from acs.maths.constants import TICK
-from acs.maths.vectors import ZERO, Vec3, add, dot, norm, put, sub, vec
+from acs.maths.vectors import ZERO, Vec3, add, dot, mat, norm, put, sub, vec
 from timeline.loop.state import PULSES_FULL, STALLED, Arrival, Loop
 
 NOTICEABLE = 0.05  # share of the command: a smaller shortfall is the steering law's ordinary damping
@@ -22,9 +22,9 @@ def actuate(loop: Loop, arrival: Arrival) -> int:
     wanted = ZERO
     if steerable:
         feedback = control(loop.controller, tracking, step.cluster_momentum, loop.body.starved)
-        wanted = momentum_rate_for(feedback, tracking, step.inertia, step.cluster_momentum)
+        wanted = momentum_rate_for(feedback, tracking, mat(loop.body.inertia), step.cluster_momentum)
     if len(loop.jets.nozzles) > 0 and _thrusters_needed(loop, steerable):
-        wanted = add(wanted, fire(loop.jets, loop.body.now, period, wanted, tracking, step.inertia))
+        wanted = add(wanted, fire(loop.jets, loop.body.now, period, wanted, tracking, mat(loop.body.inertia)))
         loop.body.thrusters_change = loop.body.now
         if loop.jets.firing.pulse_count + len(loop.jets.nozzles) > len(loop.jets.pulses):
             signals |= PULSES_FULL

@@ -33,7 +33,14 @@ def assemble_flight(
     thrusters = scenario.thrusters if scenario.uses_thrusters else None
     loop = Loop(
         plant=_plant(scenario),
-        body=new_record(Body, attitude=start.attitude, momentum=start.total_momentum, rate=start.rate),
+        body=new_record(
+            Body,
+            attitude=start.attitude,
+            momentum=start.total_momentum,
+            rate=start.rate,
+            inertia=inertia,
+            inverse_inertia=np.linalg.inv(inertia),
+        ),
         surroundings=surroundings,
         guidance=Guidance(start.nominal, NO_TURN, STILL, STILL),
         controller=assemble_controller(design, control.momentum_bias, inertia, cluster.state.capacity, torque_limit),
@@ -43,6 +50,7 @@ def assemble_flight(
         laws=assemble_laws(list(laws.values()), first_account=2),
         accounts=new_records(Account, 32 + len(laws)),
         books=new_record(Books),
+        trial=new_record(Books),
         watch=new_record(Watch, wake_below_rate=-1.0, wake_below_momentum=-1.0),
         recorder=_recorder(scenario, cluster, len(laws)),
         scratch=np.empty((len(cluster.rotors), 3)),
@@ -55,7 +63,6 @@ def _plant(scenario: Scenario) -> Plant:
     return new_record(
         Plant,
         inertia=inertia,
-        inverse_inertia=np.linalg.inv(inertia),
         least_inertia=np.linalg.eigvalsh(inertia)[0],
         gravity_gradient=scenario.has_gravity_gradient,
         controlled=scenario.is_controlled,

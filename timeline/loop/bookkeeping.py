@@ -1,14 +1,15 @@
 """Commits a step, shares its impulse among the sources, and records samples."""
 
 from acs.cmg.cluster import move_joints
-from acs.maths.compiling import kernel
+from acs.maths.compiling import kernel, rare_kernel
 from acs.maths.constants import TICK
+from acs.maths.records import Records
 from acs.maths.rotations import put_quat
 from acs.maths.vectors import ZERO, ZERO_MATRIX, add_scaled_mat, mat, matvec, norm, put, put_mat, put_sum, vec
 from disturbances.ledger import book
 from disturbances.protocol import LEVELS
-from disturbances.scheduled import book_profiles
-from timeline.loop.state import GRADIENT_ACCOUNT, THRUSTER_ACCOUNT, Arrival, Loop, Step
+from disturbances.scheduled import Schedule, book_profiles
+from timeline.loop.state import GRADIENT_ACCOUNT, THRUSTER_ACCOUNT, Arrival, Body, Books, Loop, Step
 
 
 @kernel
@@ -19,21 +20,21 @@ def commit(loop: Loop, step: Step, end: int) -> None:
     put_quat(body.attitude, step.attitude)
     put(body.momentum, step.momentum)
     put(body.rate, step.rate)
-    put_sum(books.gradient, step.gradient_impulse)
-    put_mat(books.swept, add_scaled_mat(mat(books.swept), 1.0, step.swept))
-    put_mat(books.swept_moment, add_scaled_mat(mat(books.swept_moment), 1.0, step.swept_moment))
+    put_sum(books.gradient, vec(loop.trial.gradient))
+    if body.pushed:
+        put_mat(books.swept, add_scaled_mat(mat(books.swept), 1.0, mat(loop.trial.swept)))
+        put_mat(books.swept_moment, add_scaled_mat(mat(books.swept_moment), 1.0, mat(loop.trial.swept_moment)))
     for slot in loop.laws.slots:
         book(loop.accounts[slot.account], books.mark, vec(slot.impulse))
 
 
-@kernel
-def settle(loop: Loop) -> None:
+@rare_kernel
+def settle(books: Books, accounts: Records, schedule: Schedule, body: Body) -> None:
     """Bring every account up to date. Needed before any profile or thruster changes its torque."""
-    books, accounts = loop.books, loop.accounts
     swept = mat(books.swept)
     book(accounts[GRADIENT_ACCOUNT], books.mark, vec(books.gradient))
-    book(accounts[THRUSTER_ACCOUNT], books.mark, matvec(swept, vec(loop.body.thruster_torque)))
-    book_profiles(loop.schedule, accounts, books.mark, swept, mat(books.swept_moment))
+    book(accounts[THRUSTER_ACCOUNT], books.mark, matvec(swept, vec(body.thruster_torque)))
+    book_profiles(schedule, accounts, books.mark, swept, mat(books.swept_moment))
     put(books.gradient, ZERO)
     put_mat(books.swept, ZERO_MATRIX)
     put_mat(books.swept_moment, ZERO_MATRIX)

@@ -9,7 +9,7 @@ from acs.guidance import Guidance, Tracking
 from acs.maths.records import Array, Array3, Array4, Array33, Records
 from acs.maths.rotations import Quat
 from acs.maths.tracks import Track
-from acs.maths.vectors import Mat3, Vec3
+from acs.maths.vectors import Vec3
 from disturbances.laws import Laws
 from disturbances.scheduled import Schedule
 
@@ -33,7 +33,6 @@ class Plant:
     """What stays fixed through a run."""
 
     inertia: Array33
-    inverse_inertia: Array33
     least_inertia: float
     gravity_gradient: bool
     controlled: bool
@@ -48,10 +47,12 @@ class Body:
     attitude: Array4
     momentum: Array3  # of vehicle and cluster together, inertial axes
     rate: Array3
+    inertia: Array33  # with what laws add
+    inverse_inertia: Array33
     next_control: int
     starved: bool  # the cluster did not deliver the last command
     thruster_torque: Array3
-    thrusting: bool
+    pushed: bool  # by a profile or a thruster
     thrusters_change: int  # tick
 
 
@@ -60,8 +61,8 @@ class Books:
 
     mark: int
     gradient: Array3
-    swept: Array33
-    swept_moment: Array33
+    swept: Array33  # the integral of the attitude matrix, while the body is pushed
+    swept_moment: Array33  # and of that matrix times the time since the schedule's last knot
 
 
 class Watch:
@@ -129,6 +130,7 @@ class Loop(NamedTuple):
     laws: Laws
     accounts: Records
     books: Books
+    trial: Books  # of the step being tried
     watch: Watch
     recorder: Recorder
     scratch: Array
@@ -141,10 +143,6 @@ class Step(NamedTuple):
     momentum: Vec3
     cluster_momentum: Vec3
     rate: Vec3
-    inertia: Mat3
-    gradient_impulse: Vec3
-    swept: Mat3
-    swept_moment: Mat3
 
 
 class Arrival(NamedTuple):

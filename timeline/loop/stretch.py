@@ -41,7 +41,7 @@ def advance(loop: Loop, until: int) -> int:
         if end >= loop.schedule.line.until or end >= body.thrusters_change:
             _change_torques(loop)
         end = _next_stop(loop, arrival.step, until)
-    settle(loop)
+    settle(loop.books, loop.accounts, loop.schedule, body)
     return signals
 
 
@@ -64,10 +64,10 @@ def _step_to(loop: Loop, end: int) -> Arrival:
 @kernel
 def _change_torques(loop: Loop) -> None:
     body = loop.body
-    settle(loop)
+    settle(loop.books, loop.accounts, loop.schedule, body)
     resume(loop.schedule, body.now)
     torque, body.thrusters_change = open_torque(loop.jets, body.now)
-    body.thrusting = body.thrusters_change != NEVER
+    body.pushed = body.thrusters_change != NEVER or loop.schedule.line.count > 0
     put(body.thruster_torque, torque)
 
 
@@ -83,7 +83,7 @@ def _next_stop(loop: Loop, step: Step, until: int) -> int:
         torque = add(torque, vec(effect.torque))
         if effect.longest_step > 0.0:
             pieces = max(pieces, span / effect.longest_step)
-    speeding = matvec(mat(loop.plant.inverse_inertia), torque)
+    speeding = matvec(mat(body.inverse_inertia), torque)
     nutation = 0.25 / loop.plant.least_inertia
     steady = dot(step.rate, step.rate) + nutation * nutation * dot(step.cluster_momentum, step.cluster_momentum)
     turn_squared, angle = span * span * (steady + span * span * dot(speeding, speeding)), loop.plant.step_angle

@@ -52,7 +52,7 @@ def _watch_momentum(loop: Loop, arrival: Arrival, span: float) -> int:
     if is_peak:
         watch.peak_momentum, watch.peak_time = size, now
     if unsaturated_so_far and (is_peak or watch.ever_saturated):
-        settle(loop)
+        settle(loop.books, loop.accounts, loop.schedule, loop.body)
         loop.books.mark += 1
         watch.mark_time = now
         put(watch.mark_momentum, matvec(to_matrix(arrival.step.attitude), momentum))

@@ -1,0 +1,42 @@
+"""Dispersed worst days: speed on one core and on two, and memory. The longest benchmark, at about ten minutes."""
+
+import json
+import tempfile
+
+from tests.benchmarks.timing import process, show
+
+STUDY = """
+import json, resource, time, studies, timeline
+timeline.simulate(timeline.load("skylab-worst-day"))
+began = time.perf_counter()
+study = studies.montecarlo("skylab-worst-day", {runs}, workers={workers}, resume_in={folder!r})
+seconds = time.perf_counter() - began
+study.write({folder!r})
+peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+print(json.dumps([seconds, peak / 1024]))
+"""
+
+
+def study(runs, workers):
+    """Seconds flying, seconds for the whole process, and the largest process's peak memory in MB."""
+    with tempfile.TemporaryDirectory() as folder:
+        whole, printed = process("-c", STUDY.format(runs=runs, workers=workers, folder=folder))
+    flying, megabytes = json.loads(printed)
+    return flying, whole, megabytes
+
+
+def measure() -> dict[str, float]:
+    one, two, thousand, ten_thousand = study(300, 1), study(300, 2), study(1000, 2), study(10_000, 2)
+    return {
+        "300 days on one core (s)": one[0],
+        "300 days on two cores (s)": two[0],
+        "gain from the second core (target 1.7)": one[0] / two[0],
+        "1,000 days on two cores, whole process with its report (s; target 60)": thousand[1],
+        "ten times the cases (times as long; target 12)": ten_thousand[0] / thousand[0],
+        "peak memory, 1,000 days (MB)": thousand[2],
+        "peak memory, 10,000 days (MB; target within 20 %)": ten_thousand[2],
+    }
+
+
+if __name__ == "__main__":
+    show(measure())
