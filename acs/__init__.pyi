@@ -3,5 +3,9 @@ from .cmg.kinds import Cmgs as Cmgs
 from .design import design_controller as design_controller
 from .design import linear_plant as linear_plant
 from .margins import loop_margins as loop_margins
+from .maths import quantities as quantities
+from .maths import vectors as vectors
+from .maths.compiling import kernel as kernel
+from .maths.records import new_record as new_record
 from .settings import Control as Control
 from .vehicle import point_mass_inertia as point_mass_inertia

@@ -8,3 +8,5 @@ from .protocol import Profile as Profile
 from .protocol import Sampled as Sampled
 from .protocol import State as State
 from .vents import VENT_KINDS as VENT_KINDS
+from .vents.vent import Discharge as Discharge
+from .vents.vent import Vent as Vent

@@ -1,0 +1,47 @@
+"""Every script and command in the README and the docs runs. Each page gets its own process and an empty folder."""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FENCE = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
+
+
+def script_of(page):
+    """The page's files, scripts and commands, in order, as one program."""
+    steps = []
+    for language, title, text in FENCE.findall(page.read_text("utf-8")):
+        if title:
+            steps.append(f"__import__('pathlib').Path({title!r}).write_text({text!r}, 'utf-8')")
+        elif language == "python":
+            steps.append(text)
+        elif language == "sh":
+            for line in text.replace("\\\n", " ").splitlines():
+                if line.startswith("desat "):
+                    arguments = shlex.split(line, comments=True)[1:]
+                    steps.append(f"assert __import__('studies.cli.main').cli.main.main({arguments}) == 0, {line!r}")
+    return "\n".join(steps)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if script_of(page)], ids=lambda page: page.name)
+def test_the_page_runs(page, tmp_path):
+    (tmp_path / "page.py").write_text(script_of(page), "utf-8")
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    done = subprocess.run([sys.executable, "page.py"], cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr[-3000:]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_and_make_target_exists(page):
+    text = page.read_text("utf-8")
+    links = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", text)
+    assert [link for link in links if not (page.parent / link).exists()] == []
+    targets = set(re.findall(r"(?:^|`)make ([a-z]+)(?:`|$| +#)", text, re.MULTILINE))
+    assert targets <= set(re.findall(r"^([a-z]+):", (ROOT / "Makefile").read_text(), re.MULTILINE))
