@@ -57,15 +57,15 @@ def field_track(
     if epoch < FIRST_DATE or end > (LAST_DATE - epoch).total_seconds():
         warn("IGRF-14 covers 1900 to 2030. Outside those years the field is frozen at the nearer one's.")
     times = FIELD_STEP * np.arange(math.ceil(end / FIELD_STEP) + 4)
-    batches = np.array_split(times, math.ceil(len(times) / BATCH))
+    batches = np.split(times, range(BATCH, len(times), BATCH))
     values = np.concatenate([inertial_field(epoch, batch, sample(positions, batch)[0]) for batch in batches])
     return track_through(0.0, FIELD_STEP, values, CubicSpline(times, values)(times, 1))
 
 
 def inertial_field(epoch: datetime, times: Array, positions: Array) -> Array:
-    """IGRF [T] at `positions` [m], both in EME2000, with the coefficients of the middle of `times`."""
+    """IGRF [T] at `positions` [m], both in EME2000, with the coefficients of the first of `times`."""
     to_earth = earth_orientation(((epoch - NOON_2000).total_seconds() + times) / 86400)
-    date = epoch + timedelta(seconds=min(float(times.mean()), (LAST_DATE - epoch).total_seconds()))
+    date = epoch + timedelta(seconds=min(float(times[0]), (LAST_DATE - epoch).total_seconds()))
     return np.einsum("nji,nj->ni", to_earth, earth_fixed_field(date, np.einsum("nij,nj->ni", to_earth, positions)))
 
 

@@ -128,7 +128,7 @@ class Trade(Study):
             axes = figure.subplots()
             for concept in self.concepts:
                 rates = np.linalg.norm(vector(concept.result, "w{}_rad_s"), axis=1) / self._unit.size
-                axes.semilogx(np.maximum(concept.result.columns["t_s"].values, 1), rates, label=concept.device.title)
+                axes.semilogx(np.maximum(concept.result.columns["t_s"].values, 0.3), rates, label=concept.device.title)
             axes.axhline((self.job.goal or 0.0) / self._unit.size, color=GREY, linestyle=":", label="goal")
             axes.set(xlabel="Time (s)", ylabel=f"Rate ({self._unit.name})", ylim=(0, None))
             axes.xaxis.set_major_formatter(log_tick)
