@@ -2,6 +2,8 @@ from .comparison import Comparison as Comparison
 from .comparison import compare as compare
 from .faults.study import FailureStudy as FailureStudy
 from .faults.study import failures as failures
+from .retrieval.trade import Trade as Trade
+from .retrieval.trade import trade as trade
 from .single.study import RunStudy as RunStudy
 from .single.study import run as run
 from .study import Study as Study
