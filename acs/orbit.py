@@ -1,4 +1,4 @@
-"""The orbit: two-body motion, with the node's J2 drift as an option."""
+"""The orbit: two-body motion, with the node's J2 drift as an option, or a two-line element set."""
 
 import math
 from dataclasses import dataclass
@@ -8,10 +8,12 @@ from typing import Annotated, Protocol, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from acs.frames import Z, turned
 from acs.maths.constants import EARTH_J2, EARTH_MU, EARTH_RADIUS
 from acs.maths.quantities import Angle, Duration, Flag, Length, Position, Triple, Unit
 from acs.maths.records import Array
 from acs.maths.specs import BadKey, Spec
+from acs.tle import Sgp4Path, Tle, epoch_of
 
 _POLE = np.array([0.0, 0.0, 1.0])
 _ELEMENTS = ("inclination", "raan", "argument_of_latitude")
@@ -35,6 +37,7 @@ class Orbit(Spec):
     altitude: Length | None = None
     position: Position | None = None
     velocity: Annotated[Triple, Unit("m/s")] | None = None
+    tle: Tle | None = None
     inclination: Annotated[float, Field(ge=0, le=math.pi + 1e-12), Unit("rad")] | None = None
     raan: Angle | None = None
     argument_of_latitude: Angle | None = None
@@ -42,26 +45,27 @@ class Orbit(Spec):
     node_drift: Flag = False
 
     alternatives = (
-        (("period",), ("altitude",), ("position", "velocity")),
-        (_ELEMENTS, ("position", "velocity")),
+        (("period",), ("altitude",), ("position", "velocity"), ("tle",)),
+        (_ELEMENTS, ("position", "velocity"), ("tle",)),
     )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if (self.position is None) != (self.velocity is None):
             raise BadKey("velocity" if self.position else "position", "is missing: position and velocity go together")
-        if not (self.period or self.altitude or self.position):
-            raise ValueError("give one of period, altitude, or position with velocity")
-        self._two_body()
+        if not (self.period or self.altitude or self.position or self.tle):
+            raise ValueError("give one of period, altitude, position with velocity, or tle")
+        if not self.tle:
+            self._two_body()
         return self
 
     @property
     def own_epoch(self) -> datetime | None:
         """The date that the orbit is given for, if it has one. A scenario with no epoch takes it."""
-        return None
+        return epoch_of(self.tle[0]) if self.tle else None
 
     def path(self, epoch: datetime) -> Path:
-        return self._two_body()
+        return Sgp4Path(self.tle, epoch) if self.tle else self._two_body()
 
     def _two_body(self) -> "TwoBody":
         if self.position and self.velocity:
@@ -130,11 +134,7 @@ class TwoBody:
         return self._drifted(every * self.noon, times), self._drifted(every * self.normal, times)
 
     def _drifted(self, vectors: Array, times: Array) -> Array:
-        if not self.node_rate:
-            return vectors
-        cos, sin = np.cos(self.node_rate * times), np.sin(self.node_rate * times)
-        x, y, z = vectors.T
-        return np.column_stack([cos * x - sin * y, sin * x + cos * y, z])
+        return turned(vectors, Z, self.node_rate * times) if self.node_rate else vectors
 
 
 def _anomaly_change(mean_change: Array, e_cos: float, e_sin: float) -> Array:

@@ -2,25 +2,25 @@
 
 import math
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 
 import numpy as np
 
+from acs.frames import days_from_j2000
 from acs.maths.constants import EARTH_RADIUS
 from acs.maths.records import Array
 from acs.maths.tracks import STILL, Track, tabulate, track_through
 from acs.orbit import Path
 
-J2000 = datetime(2000, 1, 1, 12, tzinfo=UTC)
 ORBIT_STEP = 20.0  # cubic interpolation of a low orbit is then good to 1e-9 of its radius
 SUN_STEP = 600.0
 
 
-def sun_direction(days_from_j2000: Array) -> Array:
-    """Unit vectors to the Sun in EME2000, to about 0.01 deg: the Astronomical Almanac's short series."""
-    anomaly = np.radians(357.528 + 0.9856003 * days_from_j2000)
-    of_date = 280.460 + 0.9856474 * days_from_j2000 + 1.915 * np.sin(anomaly) + 0.020 * np.sin(2 * anomaly)
-    longitude = np.radians(of_date - 1.396971 * days_from_j2000 / 36525)  # less the precession since J2000
+def sun_direction(days: Array) -> Array:
+    """Unit vectors to the Sun in EME2000, `days` from J2000: the Astronomical Almanac's series, to 0.01 deg."""
+    anomaly = np.radians(357.528 + 0.9856003 * days)
+    of_date = 280.460 + 0.9856474 * days + 1.915 * np.sin(anomaly) + 0.020 * np.sin(2 * anomaly)
+    longitude = np.radians(of_date - 1.396971 * days / 36525)  # less the precession since J2000
     obliquity = math.radians(23.43929)
     sine = np.sin(longitude)
     return np.column_stack([np.cos(longitude), math.cos(obliquity) * sine, math.sin(obliquity) * sine])
@@ -36,7 +36,7 @@ class Sky:
 
     def sun(self, times: Array) -> Array:
         if self.path is None or self.held_beta is None:
-            return sun_direction(((self.epoch - J2000).total_seconds() + times) / 86400)
+            return sun_direction(days_from_j2000(self.epoch, times))
         noon, normal = self.path.plane(times)
         return math.cos(self.held_beta) * noon + math.sin(self.held_beta) * normal
 
