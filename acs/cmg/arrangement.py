@@ -4,15 +4,17 @@ import math
 
 import numpy as np
 
-from acs.cmg.cluster import JOINTS, LONGEST_TURN, SPIN, Cluster, ClusterState, momentum_ahead, move_joints
+from acs.cmg.assembly import momentum_at
+from acs.cmg.cluster import INNER, JOINTS, LONGEST_TURN, SPIN, Cluster, ClusterState, momentum_ahead, move_joints
 from acs.cmg.steering import STOP_AVERSION, steer
 from acs.maths.compiling import entry
 from acs.maths.records import Array, Records, new_record
 from acs.maths.vectors import Vec3, put, sub, vec
 
-_TRIES = 16
+_TRIES, _TRIES_WHEN_STUCK = 16, 48
 _SETTLING, _CLOSING = 60, 15  # iterations with null motion, then without
 _TRAVEL_COST = 0.5  # comfort given up per radian of the longest move
+_JOLT_COST = 10.0  # and per unit of `_jolt`
 
 
 @entry
@@ -28,18 +30,18 @@ def _converge(cluster: Cluster, target: Vec3, trials: Records, reached: Array) -
         put(reached[index], vec(cluster.state.momentum))
 
 
-def _candidates(cluster: Cluster, momentum: Array) -> tuple[Array, Array, Array]:
+def _candidates(cluster: Cluster, momentum: Array, tries: int) -> tuple[Array, Array, Array]:
     """Joint positions that come near `momentum`, how far each misses, and how comfortable each is."""
     free = cluster.free
-    trials = np.tile(cluster.joints, (_TRIES, 1))
+    trials = np.tile(cluster.joints, (tries, 1))
     span = np.minimum(cluster.joints["stop"][free], math.pi)
     # A low-discrepancy spread of starts; the first is where the joints are now.
-    spread = (np.arange(1, _TRIES)[:, None] * np.sqrt(np.arange(len(free)) * 2.0 + 2.3)) % 1
+    spread = (np.arange(1, tries)[:, None] * np.sqrt(np.arange(len(free)) * 2.0 + 2.3)) % 1
     trials["position"][1:, free] = 0.8 * span * (2 * spread - 1)
     trials["cos"], trials["sin"] = np.cos(trials["position"]), np.sin(trials["position"])
     trials["rate"], trials["rate_limit"] = 0.0, LONGEST_TURN
     state = new_record(ClusterState, rotor_momentum=cluster.state.rotor_momentum, null_rate=0.1)
-    reached = np.empty((_TRIES, 3))
+    reached = np.empty((tries, 3))
     _converge(
         cluster._replace(state=state), (float(momentum[0]), float(momentum[1]), float(momentum[2])), trials, reached
     )
@@ -54,19 +56,37 @@ def arrange(cluster: Cluster, momentum: Array) -> Array:
     """The most comfortable joint positions that hold `momentum`, or that come nearest to it."""
     if len(cluster.free) == 0:
         return cluster.joints["position"].copy()
-    positions, miss, comfort = _candidates(cluster, momentum)
+    positions, miss, comfort = _candidates(cluster, momentum, _TRIES)
     comfort[0] += 0.05  # stay with the mounting's own zero unless another is plainly better
-    return _unwound(cluster, positions)[np.argmax(np.where(miss <= miss.min() + 1e-6, comfort, -np.inf))]
+    best = positions[np.argmax(np.where(miss <= miss.min() + 1e-6, comfort, -np.inf))]
+    return _unwound(cluster, _upright(cluster, best))
 
 
 def way_out(cluster: Cluster, momentum: Array) -> Array | None:
     """Joint positions that hold `momentum` comfortably and are not far to go; None if there are none."""
-    positions, miss, comfort = _candidates(cluster, momentum)
+    positions, miss, comfort = _candidates(cluster, momentum, _TRIES_WHEN_STUCK)
     positions = _unwound(cluster, positions)
     travel = np.abs(positions - cluster.joints["position"]).max(axis=1)
     if miss.min() > 0.01:
         return None
-    return np.asarray(positions[np.argmax(np.where(miss <= 0.01, comfort - _TRAVEL_COST * travel, -np.inf))])
+    merit = comfort - travel * (_TRAVEL_COST + _JOLT_COST * _jolt(cluster, positions))
+    return np.asarray(positions[np.argmax(np.where(miss <= 0.01, merit, -np.inf))])
+
+
+def _jolt(cluster: Cluster, goals: Array) -> Array:
+    """How far the vehicle is turned while the joints go straight to each goal, per radian that they travel."""
+    now, shares = cluster.joints["position"], (np.arange(8) + 0.5) / 8
+    borrowed = momentum_at(cluster, now + shares[:, None, None] * (goals - now)) - momentum_at(cluster, now)
+    return np.linalg.norm(borrowed.cumsum(axis=0), axis=2).max(axis=0) / (len(shares) * cluster.state.rotor_momentum)
+
+
+def _upright(cluster: Cluster, positions: Array) -> Array:
+    """Two gimbals without stops can point a rotor in two ways. This is the one with the inner angle within 90 deg."""
+    units = positions.reshape(-1, JOINTS).copy()
+    endless = (np.isinf(cluster.joints["stop"]) & cluster.joints["free"]).reshape(-1, JOINTS)[:, :SPIN].all(axis=1)
+    over = endless & (np.cos(units[:, INNER]) < 0)
+    units[over, :SPIN] = math.pi + units[over, :SPIN] * (1, -1)
+    return units.ravel()
 
 
 def _unwound(cluster: Cluster, positions: Array) -> Array:

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from acs.cmg.cluster import JOINTS, LONGEST_TURN, SPIN, Cluster, ClusterState, Joint, Rotor, rotor_direction
+from acs.cmg.cluster import INNER, JOINTS, LONGEST_TURN, OUTER, SPIN, Cluster, ClusterState, Joint, Rotor
 from acs.cmg.envelope import capacity, is_spherical
 from acs.cmg.kinds import Cmgs
 from acs.maths.records import Array, new_record, new_records
@@ -43,7 +43,7 @@ def place(cluster: Cluster, positions: Array) -> None:
     """Put every joint at a position at once."""
     joints = cluster.joints
     joints["position"], joints["cos"], joints["sin"] = positions, np.cos(positions), np.sin(positions)
-    cluster.state.momentum[:] = (positions[SPIN::JOINTS] @ _full_momenta(cluster)) if len(joints) else 0.0
+    cluster.state.momentum[:] = momentum_at(cluster, positions)
 
 
 def lock(cluster: Cluster, unit: int, joint: int) -> Cluster:
@@ -69,14 +69,16 @@ def come_to_rest(cluster: Cluster, unit: int) -> Cluster:
     return _reassessed(cluster)
 
 
-def _full_momenta(cluster: Cluster) -> Array:
-    outer, inner = cluster.joints[0::JOINTS], cluster.joints[1::JOINTS]
-    return np.array(
-        [
-            np.multiply(rotor.full, rotor_direction(rotor, o.cos, o.sin, i.cos, i.sin))
-            for rotor, o, i in zip(cluster.rotors, outer, inner, strict=True)
-        ]
-    )
+def momentum_at(cluster: Cluster, positions: Array) -> Array:
+    """The cluster's momentum (..., 3) if its joints were at `positions` (..., joint)."""
+    return np.einsum("...n,...ni->...i", positions[..., SPIN::JOINTS], _full_momenta(cluster, positions))
+
+
+def _full_momenta(cluster: Cluster, positions: Array) -> Array:
+    """Each rotor's momentum at full speed: `rotor_direction` for many positions at once."""
+    rotors, outer, inner = cluster.rotors, positions[..., OUTER::JOINTS, None], positions[..., INNER::JOINTS, None]
+    level = np.cos(outer) * rotors["zero"] + np.sin(outer) * rotors["side"]
+    return rotors["full"][:, None] * (np.cos(inner) * level + np.sin(inner) * rotors["axis"])
 
 
 def _reassessed(cluster: Cluster) -> Cluster:
@@ -84,7 +86,7 @@ def _reassessed(cluster: Cluster) -> Cluster:
     state, spins = cluster.state, cluster.joints[SPIN::JOINTS]
     state.capacity, state.spherical = capacity(cluster), is_spherical(cluster)
     state.known_direction[:], state.rearranging = 0.0, False
-    dying = _full_momenta(cluster) * ~cluster.rotors["working"][:, None]
+    dying = _full_momenta(cluster, cluster.joints["position"]) * ~cluster.rotors["working"][:, None]
     state.dying_momentum[:], state.dying_rate[:] = spins["position"] @ dying, spins["rate"] @ dying
     if state.capacity == 0.0:  # too few units to steer: park them
         cluster.joints["rate"][cluster.free] = 0.0

@@ -10,7 +10,8 @@ from acs.maths.compiling import entry, kernel
 from acs.maths.records import Array
 from acs.maths.vectors import ZERO, Vec3, add, add_scaled, cross, dot, norm, put, scale, sub, unit, vec
 
-_SWEEPS = 600
+_STARTS = 12
+_SWEEPS, _PATIENCE = 1000, 150
 
 
 @kernel
@@ -34,39 +35,65 @@ def _nearest_momentum(cluster: Cluster, index: int, point: Vec3) -> Vec3:
 
 
 @kernel
-def reach(cluster: Cluster, direction: Vec3, scratch: Array) -> float:
-    """The most momentum [N m s] along a unit `direction`, with none across it.
+def reach(cluster: Cluster, direction: Vec3, scratch: Array, enough: float) -> float:
+    """The most momentum [N m s] along a unit `direction`, with none across it; or any that is above `enough`.
 
-    Coordinate ascent on an augmented Lagrangian, so the dimples of a single-gimbal envelope are included.
+    It is found as a constrained optimum, so the dimples of a single-gimbal envelope are included.
     """
     size, best = cluster.state.rotor_momentum, 0.0
-    for start in range(3):
-        total = ZERO
+    for start in range(_STARTS):
         for index in range(len(cluster.rotors)):
             # Starts differ, and have no symmetry, because a dimple has several local optima.
             phase = 1.0 + 2.4 * index + 2.1 * start * (index + 1)
-            guess = add_scaled(direction, 0.7, (math.cos(phase), math.sin(1.7 * phase), math.sin(phase)))
+            scatter = (math.cos(phase), math.sin(1.7 * phase), math.sin(phase))
+            guess = add_scaled(direction, 0.7 if start % 2 == 0 else 2.0, scatter)
             held = _nearest_momentum(cluster, index, scale(size, guess)) if cluster.rotors[index].working else ZERO
             put(scratch[index], held)
-            total = add(total, held)
-        pull = scale(0.5 * size, direction)
-        for _ in range(_SWEEPS):
-            moved = 0.0
-            for index in range(len(cluster.rotors)):
-                if cluster.rotors[index].working:
-                    held = vec(scratch[index])
-                    across = add_scaled(total, -dot(total, direction), direction)
-                    change = sub(_nearest_momentum(cluster, index, sub(add(held, pull), across)), held)
-                    put(scratch[index], add(held, change))
-                    total = add(total, change)
-                    moved += dot(change, change)
-            across = add_scaled(total, -dot(total, direction), direction)
-            pull = add_scaled(pull, -0.2, across)
-            if moved + dot(across, across) < 1e-11 * size * size:
+        total, pull = _ascend(cluster, direction, scratch)
+        along = dot(total, direction)
+        across = norm(add_scaled(total, -along, direction))
+        if across < 0.02 * size:
+            best = max(best, along - 2.0 * across)  # what has not quite converged errs on the safe side
+            if best > enough or (across < 1e-4 * size and _is_outermost(cluster, unit(pull), scratch)):
                 break
-        if norm(across) < 0.01 * size:
-            best = max(best, dot(total, direction))
     return best
+
+
+@kernel
+def _is_outermost(cluster: Cluster, outward: Vec3, momenta: Array) -> bool:
+    """Whether every unit gives all that it can `outward`. The sum is then on the convex hull, and cannot be beaten."""
+    size, spare = cluster.state.rotor_momentum, 0.0
+    for index in range(len(cluster.rotors)):
+        if cluster.rotors[index].working:
+            farthest = _nearest_momentum(cluster, index, scale(1e9 * size, outward))
+            spare += dot(sub(farthest, vec(momenta[index])), outward)
+    return spare < 1e-5 * size
+
+
+@kernel
+def _ascend(cluster: Cluster, direction: Vec3, momenta: Array) -> tuple[Vec3, Vec3]:
+    """Coordinate ascent on an augmented Lagrangian, in place. Returns the sum of `momenta`, and the multiplier."""
+    size, total = cluster.state.rotor_momentum, ZERO
+    for index in range(len(cluster.rotors)):
+        total = add(total, vec(momenta[index]))
+    pull = scale(0.5 * size, direction)
+    for sweep in range(1, _SWEEPS):
+        moved = 0.0
+        for index in range(len(cluster.rotors)):
+            if cluster.rotors[index].working:
+                held = vec(momenta[index])
+                across = add_scaled(total, -dot(total, direction), direction)
+                change = sub(_nearest_momentum(cluster, index, sub(add(held, pull), across)), held)
+                put(momenta[index], add(held, change))
+                total = add(total, change)
+                moved += dot(change, change)
+        across = add_scaled(total, -dot(total, direction), direction)
+        pull = add_scaled(pull, -0.2, across)
+        if moved + dot(across, across) < 1e-11 * size * size:
+            break
+        if sweep % _PATIENCE == 0:  # a gentler pull is a stiffer penalty, which ends any cycling
+            pull = scale(0.5, pull)
+    return total, pull
 
 
 @kernel
@@ -78,23 +105,28 @@ def reach_toward(cluster: Cluster, momentum: Vec3, scratch: Array) -> float:
     direction = unit(momentum)
     if dot(direction, vec(state.known_direction)) < 1.0 - 1.5e-6:
         put(state.known_direction, direction)
-        state.known_reach = max(reach(cluster, direction, scratch), state.capacity)
+        state.known_reach = max(reach(cluster, direction, scratch, math.inf), state.capacity)
     return state.known_reach
 
 
 @entry
-def _fill_reaches(cluster: Cluster, directions: Array, reaches: Array, scratch: Array) -> None:
+def _fill_reaches(cluster: Cluster, directions: Array, reaches: Array, scratch: Array, within: float) -> None:
+    enough = math.inf
     for index in range(len(directions)):
-        reaches[index] = reach(cluster, vec(directions[index]), scratch)
+        reaches[index] = reach(cluster, vec(directions[index]), scratch, enough)
+        enough = min(enough, reaches[index] + within)
 
 
-def reaches(cluster: Cluster, directions: Array) -> Array:
-    """The envelope's radius [N m s] along each of `directions` (n, 3)."""
+def reaches(cluster: Cluster, directions: Array, within: float = math.inf) -> Array:
+    """The envelope's radius [N m s] along each of `directions` (n, 3).
+
+    Those that are not `within` this much of the least may come out low, which saves time in a search for it.
+    """
     if is_spherical(cluster):
         return np.full(len(directions), _sphere_radius(cluster))
     found = np.empty(len(directions))
     units = np.ascontiguousarray(directions / np.linalg.norm(directions, axis=1, keepdims=True))
-    _fill_reaches(cluster, units, found, np.empty((len(cluster.rotors), 3)))
+    _fill_reaches(cluster, units, found, np.empty((len(cluster.rotors), 3)), within)
     return found
 
 
@@ -133,12 +165,19 @@ def _least_reach(cluster: Cluster) -> float:
     special = np.concatenate([axes, inner_axes, np.cross(zeros[:, None], zeros[None]).reshape(-1, 3)])
     special = special[np.linalg.norm(special, axis=1) > 1e-6]
     directions = np.concatenate([special, -special, spread_directions(100)])
-    for radius in (0.2, 0.08, 0.03, 0.01, 0.003):
-        best = directions[reaches(cluster, directions).argmin()]
-        best = best / np.linalg.norm(best)
-        directions = np.concatenate([[best], best + radius * spread_directions(12)])
-    least = float(reaches(cluster, directions).min())
+    lowest = reaches(cluster, directions, within=0.05 * cluster.state.rotor_momentum).argsort()[:3]
+    least = min(_descend(cluster, directions[index]) for index in lowest)
     return least if least > 0.05 * cluster.state.rotor_momentum else 0.0
+
+
+def _descend(cluster: Cluster, direction: Array) -> float:
+    """The least reach near `direction`, by a pattern search."""
+    least = math.inf
+    for radius in 0.2 * 0.65 ** np.arange(10):
+        directions = direction / np.linalg.norm(direction) + radius * np.vstack([np.zeros(3), spread_directions(9)])
+        found = reaches(cluster, directions, within=0.0)
+        direction, least = directions[found.argmin()], float(found.min())
+    return least
 
 
 @functools.cache

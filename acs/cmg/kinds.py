@@ -21,12 +21,9 @@ class Cmgs(Spec):
     layout: Literal["orthogonal", "parallel", "pyramid"] | None = None
     count: Annotated[StrictInt, Field(ge=1, le=MOST_UNITS)] | None = None
     momentum: Momentum
-    skew: PositiveAngle = math.acos(1 / math.sqrt(3))
+    skew: Annotated[float, Field(gt=0, le=math.pi / 2 + 1e-12), Unit("rad")] = math.acos(1 / math.sqrt(3))
     axes: Annotated[tuple[Direction, ...], Field(min_length=1, max_length=MOST_UNITS)] | None = None
     zero_directions: tuple[Direction, ...] | None = None
-    outer_stop: PositiveAngle | None = None
-    inner_stop: PositiveAngle | None = None
-    rate_limit: AngularRate = math.radians(10)
     start_angles: Annotated[Series | tuple[Series, ...], Unit("rad")] | None = None
     spin_down: Duration = 1800.0
     saturation_limit: Annotated[float, Field(gt=0, le=1), Unit("")] = 0.95
@@ -65,10 +62,15 @@ class Cmgs(Spec):
 
     def stops(self) -> tuple[float, float, float]:
         """How far each joint may move from zero, either way."""
-        return (self.outer_stop or math.inf, self.inner_stop or math.inf, 1.0)
+        return (math.inf, math.inf, 1.0)
 
     def rate_limits(self) -> tuple[float, float, float]:
-        return (self.rate_limit, self.rate_limit, 0.0)
+        raise NotImplementedError
+
+    def gimbal(self, name: str) -> tuple[int, int]:
+        """The unit and joint of a name such as "cmg1.inner", or of "cmg1" where it has only one."""
+        unit, _, joint = name.partition(".")
+        return self.names.index(unit), self.free_joints[joint or next(iter(self.free_joints))]
 
     def mounting(self) -> tuple[Array, Array]:
         """Each unit's outer axis, and its rotor's direction with the gimbals at zero."""
@@ -95,13 +97,28 @@ class Cmgs(Spec):
         return np.eye(3)[units % 3 if layout == "orthogonal" else np.ones_like(units)]
 
 
-class DoubleGimbal(Cmgs):
+class Gimballed(Cmgs):
+    rate_limit: AngularRate = math.radians(10)
+    outer_stop: PositiveAngle | None = None
+
+    def stops(self) -> tuple[float, float, float]:
+        return (self.outer_stop or math.inf, math.inf, 1.0)
+
+    def rate_limits(self) -> tuple[float, float, float]:
+        return (self.rate_limit, self.rate_limit, 0.0)
+
+
+class DoubleGimbal(Gimballed):
     kind: Literal["double-gimbal"] = "double-gimbal"
+    inner_stop: PositiveAngle | None = None
 
     free_joints = {"outer": OUTER, "inner": INNER}
 
+    def stops(self) -> tuple[float, float, float]:
+        return (self.outer_stop or math.inf, self.inner_stop or math.inf, 1.0)
 
-class SingleGimbal(Cmgs):
+
+class SingleGimbal(Gimballed):
     kind: Literal["single-gimbal"] = "single-gimbal"
 
     free_joints = {"gimbal": OUTER}
