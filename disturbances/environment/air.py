@@ -1,0 +1,123 @@
+"""Aerodynamic torque, from a centre of pressure and from flat plates. None shades another, and there is no lift."""
+
+import math
+from collections.abc import Callable
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from acs.maths.compiling import kernel
+from acs.maths.constants import EARTH_RATE
+from acs.maths.quantities import Area, Density, Direction, Factor, Flag, Position
+from acs.maths.records import Array, Array3, new_record
+from acs.maths.specs import BadKey, Spec
+from acs.maths.vectors import ZERO, Vec3, add_scaled, cross, dot, norm, put, scale, vec
+from disturbances.environment.atmosphere import Layers, density, harris_priester_layers
+from disturbances.protocol import Effect, Law, Motion
+
+MOST_PLATES = 64
+
+
+class Plate(Spec):
+    area: Area
+    center_of_pressure: Position
+    normal: Direction | None = None
+    faces_sun: Flag | None = None  # as a solar array does
+    one_sided: Flag = False  # a face of a solid body, which only air from in front can reach
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if bool(self.normal) == bool(self.faces_sun):
+            raise BadKey("normal", "give either the plate's normal, or faces_sun = true")
+        return self
+
+
+class Drag:
+    """Each moment is an area times its arm from the mass centre."""
+
+    layers: Layers
+    earth_rate: float
+    coefficient: float
+    bluff_moment: Array3
+    count: int
+    moments: Annotated[Array, (MOST_PLATES, 3)]
+    normals: Annotated[Array, (MOST_PLATES, 3)]
+    faces_sun: Annotated[Array, (MOST_PLATES,)]
+    back_share: Annotated[Array, (MOST_PLATES,)]  # 1 if the air can reach its back, else 0
+
+
+class Air(Spec):
+    area: Area | None = None  # the same from every side
+    center_of_pressure: Position | None = None
+    plates: Annotated[tuple[Plate, ...], Field(max_length=MOST_PLATES)] = ()
+    drag_coefficient: Factor = 2.2
+    density: Density | None = None  # the same everywhere, in place of the model's
+    density_scale: Factor = 1.0
+    corotating: Flag = True
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.area is None) != (self.center_of_pressure is None):
+            missing = "center_of_pressure" if self.area else "area"
+            raise BadKey(missing, "is missing: area and center_of_pressure go together")
+        if not (self.area or self.plates):
+            raise ValueError("has nothing for the air to push on; give area with center_of_pressure, or plates")
+        return self
+
+    def law(self, mass_center: Array) -> Law:
+        return Law(self._drag(mass_center), _load)
+
+    def mean_torque(
+        self, mass_center: Array, positions: Array, velocities: Array, suns: Array, poles: Array
+    ) -> Callable[[Array], Array]:
+        """For a stretch of orbit seen from a moving frame: from a body-to-frame matrix, to the mean body torque."""
+        drag = self._drag(mass_center)
+        flows = [_flow(drag, *map(vec, state)) for state in zip(positions, velocities, suns, poles, strict=True)]
+        winds, pressures = np.array([flow[0] for flow in flows]), np.array([flow[1] for flow in flows])
+
+        def torque(to_frame: Array) -> Array:
+            return np.mean(drag_torque(drag, vec((winds @ to_frame).T), pressures, vec((suns @ to_frame).T)), axis=1)
+
+        return torque
+
+    def _drag(self, mass_center: Array) -> Drag:
+        drag = new_record(
+            Drag,
+            layers=math.log(self.density) if self.density else harris_priester_layers(),
+            earth_rate=EARTH_RATE * self.corotating,
+            coefficient=self.drag_coefficient * self.density_scale,
+            bluff_moment=(self.area or 0.0) * (np.array(self.center_of_pressure or ZERO) - mass_center),
+            count=len(self.plates),
+        )
+        for index, plate in enumerate(self.plates):
+            drag.moments[index] = plate.area * (np.array(plate.center_of_pressure) - mass_center)
+            drag.normals[index], drag.faces_sun[index] = plate.normal or ZERO, bool(plate.faces_sun)
+            drag.back_share[index] = not plate.one_sided
+        return drag
+
+
+@kernel
+def _flow(drag: Drag, position: Vec3, velocity: Vec3, sun: Vec3, pole: Vec3) -> tuple[Vec3, float]:
+    """The direction of travel through the air, and the dynamic pressure [Pa]."""
+    relative = add_scaled(velocity, -drag.earth_rate, cross(pole, position))
+    speed = norm(relative)
+    return scale(1.0 / max(speed, 1e-9), relative), 0.5 * density(drag.layers, position, sun, pole) * speed * speed
+
+
+@kernel
+def drag_torque(drag: Drag, heading: Vec3, pressure: Any, sun: Vec3) -> Vec3:
+    """Torque about the mass centre [N m, body axes] of a force -q Cd A |n . v| v on each plate, for a unit v."""
+    moment = vec(drag.bluff_moment)
+    for index in range(drag.count):
+        facing = dot(heading, add_scaled(vec(drag.normals[index]), drag.faces_sun[index], sun))
+        exposed = 0.5 * (abs(facing) + facing + drag.back_share[index] * (abs(facing) - facing))
+        moment = add_scaled(moment, exposed, vec(drag.moments[index]))
+    return scale(-pressure * drag.coefficient, cross(moment, heading))
+
+
+@kernel
+def _load(motion: Motion, drag: Drag, effect: Effect) -> None:
+    sun, pole = vec(motion.sun), vec(motion.to_inertial[2])
+    heading, pressure = _flow(drag, vec(motion.position), vec(motion.velocity), sun, pole)
+    put(effect.torque, drag_torque(drag, heading, pressure, sun))
