@@ -24,16 +24,23 @@ class Design(NamedTuple):
     gains: Array  # [[D, C], [B, A]], with all nine inputs
     margins: Margins
     lead: float = 0.0  # rate gain over attitude gain, if large errors are to be approached at a bounded rate
+    first_state: Array | None = None  # zero if None
 
 
 def linear_plant(inertia: ArrayLike) -> "StateSpace":
     """The vehicle at rest, from control torque to attitude error, rate error and cluster momentum."""
+    dynamics = np.zeros((9, 9))
+    dynamics[:3, 3:6] = np.eye(3)
+    return plant_of(dynamics, inertia)
+
+
+def plant_of(dynamics: Array, inertia: ArrayLike) -> "StateSpace":
     import control
 
-    zero, one = np.zeros((3, 3)), np.eye(3)
-    a = np.block([[zero, one, zero], [np.zeros((6, 9))]])
-    b = np.vstack([zero, np.linalg.inv(np.asarray(inertia, float)), -one])
-    return control.ss(a, b, np.eye(9), 0, inputs=signal("torque"), outputs=signal("error", "rate_error", "momentum"))
+    b = np.vstack([np.zeros((3, 3)), np.linalg.inv(np.asarray(inertia, float)), -np.eye(3)])
+    return control.ss(
+        dynamics, b, np.eye(9), 0, inputs=signal("torque"), outputs=signal("error", "rate_error", "momentum")
+    )
 
 
 def signal(*names: str) -> list[str]:
@@ -63,10 +70,13 @@ def gains_of(system: "StateSpace") -> Array:
 def design(inertia: Array, settings: Control) -> Design:
     period = 1 / settings.rate
     if settings.controller:
-        return _adopt(settings.controller, inertia, period)
+        return adopt(settings.controller, linear_plant(inertia), period)
     rows, margins, lead = _unit_pid(settings.natural_frequency, settings.damping, period)
     gains = np.array(rows)
-    gains[:3] = inertia @ gains[:3]  # so every axis has the same loop, whatever the products of inertia
+    # So every axis has the same loop, whatever the products of inertia.
+    gains[:3] = np.array(settings.design_inertia or inertia) @ gains[:3]
+    if settings.design_inertia:
+        margins = loop_margins(linear_plant(inertia), as_state_space(gains, period))
     return Design(gains, Margins(*margins), lead)
 
 
@@ -86,14 +96,14 @@ def _unit_pid(frequency: float, damping: float, period: float) -> tuple[list[lis
     return gains.tolist(), margins, float(rate / attitude)
 
 
-def _adopt(given: LinearSystem, inertia: Array, period: float) -> Design:
+def adopt(given: LinearSystem, plant: "StateSpace", period: float) -> Design:
     import control
 
     system = control.ss(*given.matrices(), period if given.sample_time else 0)
     if not given.sample_time and system.nstates:
         system = control.c2d(system, period, "tustin")
     gains = gains_of(system)
-    return Design(gains, loop_margins(linear_plant(inertia), as_state_space(gains, period)))
+    return Design(gains, loop_margins(plant, as_state_space(gains, period)))
 
 
 def assemble_controller(
@@ -109,4 +119,7 @@ def assemble_controller(
         top_rate=0.5 * capacity / heaviest,
         braking=0.5 * torque / heaviest,
     )
-    return Controller(np.ascontiguousarray(gains), np.zeros(len(gains) - 3), np.zeros(len(gains) - 3), regulation)
+    state = np.zeros(len(gains) - 3)
+    if chosen and chosen.first_state is not None:
+        state[:] = chosen.first_state
+    return Controller(np.ascontiguousarray(gains), state, np.zeros_like(state), regulation)

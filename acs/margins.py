@@ -9,6 +9,8 @@ import numpy as np
 if TYPE_CHECKING:
     from control import StateSpace
 
+SLOWEST = 1e-4  # rad/s: however fast the sampling, crossings are sought down to well below the orbit rate
+
 
 class Margins(NamedTuple):
     """The least over the three torque channels, each broken with the other two closed. None if unbounded."""
@@ -25,7 +27,8 @@ def loop_margins(plant: "StateSpace", controller: "StateSpace") -> Margins:
     loop = -controller * control.c2d(plant, controller.dt)
     # A state that the controller does not see, such as the cluster's momentum, leaves a pole at exactly 1.
     stable = bool(np.abs(control.feedback(loop, np.eye(3)).poles()).max() < 1 + 1e-7)
-    frequencies = math.pi / controller.dt * np.geomspace(1e-6, 1, 1500)
+    nyquist = math.pi / controller.dt
+    frequencies = np.geomspace(min(1e-6 * nyquist, SLOWEST), nyquist, 1500)
     response = np.moveaxis(loop(np.exp(1j * frequencies * controller.dt)), -1, 0)
     gains, phases = [], []
     for channel in (1 / np.einsum("nii->in", np.linalg.inv(np.eye(3) + response))) - 1:

@@ -26,14 +26,17 @@ def solar_inertial(sky: Sky, sun_axis: ArrayLike, end: float) -> Track:
     return track if np.abs(track.nodes[:, 1]).max() > 1e-14 else constant_track(track.nodes[0, 0])
 
 
-def local_vertical(sky: Sky, end: float) -> Track:
-    """+z to nadir, +y against the orbit normal, and so +x forward."""
-    body = _frames(np.eye(3)[[2]], np.eye(3)[[0]])[0]
+def local_axes(positions: Array, velocities: Array) -> Array:
+    """Local-to-inertial matrices (n, 3, 3): +z to nadir, +y against the orbit normal, and so +x forward."""
+    return _frames(-positions, velocities)[:, :, [1, 2, 0]]
+
+
+def local_vertical(sky: Sky, to_local: Array, end: float) -> Track:
+    """A body that is fixed in the local axes."""
 
     def attitudes(times: Array) -> Array:
         assert sky.path is not None
-        positions, velocities = sky.path.states(times)
-        return quaternions_of(_frames(-positions, velocities) @ body.T)
+        return quaternions_of(local_axes(*sky.path.states(times)) @ to_local)
 
     return tabulate(attitudes, end, ORBIT_STEP)
 

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from acs.maths.quantities import AngularRate, Duration, Flag, MomentumVector, PositiveAngle, Quaternion, Series, Unit
 from acs.maths.specs import BadKey, Spec
+from acs.vehicle import Inertia
 
 Matrix = Annotated[tuple[Series, ...], Unit("")]
 Mode = Literal["solar-inertial", "inertial", "local-vertical", "torque-equilibrium", "off"]
@@ -50,6 +51,7 @@ class Control(Spec):
     rate: Annotated[float, Field(ge=1e-3, le=1e4), Unit("Hz")] = 1.0
     bandwidth: AngularRate | None = None
     damping: Annotated[float, Field(ge=0.1, le=5), Unit("")] = 0.8
+    design_inertia: Inertia | None = None  # what the controller takes the inertia to be; by default the truth
     controller: LinearSystem | None = None
     error_limit: PositiveAngle = math.radians(1)
     thrusters: Flag | None = None  # on if the scenario describes them
