@@ -5,9 +5,11 @@ from collections.abc import Iterator
 
 from studies.report.display import Display, elapsed, number
 from studies.report.page import Block, Page, Table, Text
+from studies.single.envelope import envelope_plot
 from studies.single.plots import RunPlots
 from studies.single.verdict import CAUSES, tone, verdict
 from timeline import Result, Scenario, Summary
+from timeline.modes import equilibrium
 from timeline.scenario.merging import find, split_key
 from timeline.scenario.variations import document_of
 from timeline.scenario.writing import inline
@@ -35,9 +37,11 @@ def run_blocks(result: Result, display: Display) -> Iterator[Block]:
         yield plots.shares(caption)
     yield plots.timeline()
     if scenario.is_controlled:
-        yield from (plots.components(), plots.error(), plots.joints())
+        yield from (plots.components(), envelope_plot(result, display), plots.error(), plots.joints())
         yield plots.firings() if len(result.firings) else Text(_no_firings(scenario))
         yield _shortfall(summary, display)
+        if scenario.mode == "torque-equilibrium":
+            yield _equilibrium(scenario)
     if any(any(orbit.vent_impulse_Nms) for orbit in summary.orbits):
         yield plots.vent_impulse()
     if scenario.cmgs or scenario.vents:
@@ -86,6 +90,14 @@ def _figures(result: Result, display: Display) -> list[tuple[str, str]]:
 
 def _no_firings(scenario: Scenario) -> str:
     return "The thrusters did not fire." if scenario.uses_thrusters else "Thrusters are off."
+
+
+def _equilibrium(scenario: Scenario) -> Text:
+    yaw, pitch, roll = (f"{math.degrees(angle):z.2f}" for angle in equilibrium(scenario).yaw_pitch_roll)
+    return Text(
+        f"The commanded torque equilibrium is at yaw {yaw}, pitch {pitch} and roll {roll} deg from the local vertical.",
+        in_terminal=True,
+    )
 
 
 def _shortfall(summary: Summary, display: Display) -> Table:
