@@ -95,7 +95,7 @@ class VentTable(Study):
         rows = [
             (
                 name,
-                display.number(row.peak_thrust_N, "force"),
+                display.number(row.peak_thrust_N, "force") if row.peak_thrust_N else "-",
                 size(row.peak_torque_Nm, "torque"),
                 *_cosines(row.peak_torque_Nm),
                 size(row.peak_orbit_impulse_Nms or row.impulse_Nms, "momentum"),

@@ -48,12 +48,11 @@ class RunPlots:
         width = period * math.ceil(self.time.end / period / MOST_BANDS)
         # The remainder after the last whole orbit joins it, or the band would end in a pinch.
         firsts = np.unique(self.times.searchsorted(np.arange(0, self.times[-1] - width, width)))
-        edges = np.r_[self.times[firsts], self.times[-1]] / self.time.size
+        middles = (self.times[firsts] + width / 2) / self.time.size
         least, most = (extreme.reduceat(values, firsts) for extreme in (np.minimum, np.maximum))
-        (top,) = axes.step(edges, np.r_[most, most[-1]], where="post", **{**style, "linewidth": 0.7})
-        axes.stairs(least, edges, baseline=None, color=top.get_color(), linewidth=0.7)
-        axes.stairs(most, edges, baseline=least, fill=True, color=top.get_color(), alpha=0.15, linewidth=0)
-        axes.use_sticky_edges = False
+        (top,) = axes.plot(middles, most, **{**style, "linewidth": 0.7})
+        axes.plot(middles, least, color=top.get_color(), linewidth=0.7)
+        axes.fill_between(middles, least, most, color=top.get_color(), alpha=0.15, linewidth=0)
 
     def timeline(self) -> Plot:
         """The Gantt strip over the momentum, or over the rate of turn if there is no cluster."""

@@ -1,6 +1,8 @@
+import itertools
 import os
 import subprocess
 import sys
+import time
 from collections import Counter
 from pathlib import Path
 
@@ -113,3 +115,13 @@ def test_the_built_ins_load_without_coolprop_or_scipy():
     code += "print({'CoolProp', 'scipy.optimize', 'scipy.special'} & set(sys.modules))"
     root = {**os.environ, "PYTHONPATH": str(Path(__file__).parents[2])}
     assert subprocess.run([sys.executable, "-c", code], env=root, capture_output=True, text=True).stdout == "set()\n"
+
+
+def test_a_terminal_shows_a_progress_bar(desat, monkeypatch):
+    monkeypatch.setenv("TTY_COMPATIBLE", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setattr(time, "monotonic", itertools.count().__next__)  # however fast the machine, it seems slow
+    outcome = desat("run", "skylab-mission", "--set", "duration=2 orbit", "--json")
+    assert "Flying" in outcome.err
+    assert outcome.json["end_s"] == 11200
