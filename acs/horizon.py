@@ -53,7 +53,7 @@ def floor_of(bias: Array, cycle: Array) -> tuple[Array, float]:
 class Horizon:
     """The unknowns are every night's control points, then the inertial momentum gained by each dawn.
 
-    Carrying the gains keeps each row short. A lap runs from one dawn to the next.
+    Carrying the gains keeps each row short. A lap is a night and the day after it.
     """
 
     course: Course
@@ -66,8 +66,8 @@ class Horizon:
 
     @cached_property
     def laps(self) -> Array:
-        """The number of dawns up to each time."""
-        return np.searchsorted([night.dawn - 1e-6 for night in self.nights], self.course.times)
+        """The number of dusks up to each time."""
+        return np.searchsorted([night.dusk - 1e-6 for night in self.nights], self.course.times)
 
     @property
     def response(self) -> "csr_array":
@@ -86,13 +86,14 @@ class Horizon:
         course, count = self.course, len(self.nights)
         values, columns = np.zeros((len(course.times), 3, PER_NIGHT + 3)), np.zeros((len(course.times), PER_NIGHT + 3))
         links = np.zeros((3 * count, self.size))
+        dawns = np.searchsorted([night.dawn - 1e-6 for night in self.nights], course.times)
         for index, night in enumerate(self.nights):
             points, gain = PER_NIGHT * index + np.arange(PER_NIGHT), PER_NIGHT * count + 3 * index + np.arange(3)
             first, dawn = course.times.searchsorted([night.dusk - 1e-6, night.dawn - 1e-6])
             dark = slice(first, dawn + 1)
             own = course.part(dark).response(night, self.about[dark])
             values[first:dawn, :, :PER_NIGHT], columns[first:dawn, :PER_NIGHT] = own[: dawn - first], points
-            after = self.laps == index + 1
+            after = dawns == index + 1
             values[after, :, PER_NIGHT:], columns[after, PER_NIGHT:] = course.to_inertial[after].swapaxes(1, 2), gain
             rows = links[3 * index : 3 * index + 3]
             rows[:, points], rows[:, gain] = course.to_inertial[dark][-1] @ own[-1], -np.eye(3)

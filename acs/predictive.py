@@ -17,7 +17,7 @@ LAP_COST = 0.3  # of each lap's own peak, so that one bad lap does not excuse th
 EXCESS_COST = 6.0  # of each lap's peak beyond the headroom
 FLOOR_COST = 3.0  # of each lap's dip below the floor: near zero a cluster is singular
 GAS_COST = 3.0  # of the momentum that thrusters take off
-CENTRE_COST = 10.0  # of the square of how far off its bias the last orbit is left
+CENTRE_COST = 3.0  # of the square of how far off its bias the last orbit is left
 OFFSET_COST = 0.1  # of a night's mean square offset, as a share of the largest
 SLEW_COST = 0.5  # of a night's mean square momentum spent on turning
 HEADROOM, HEADROOM_WITH_GAS = 0.96, 0.88  # of the limit
@@ -95,6 +95,7 @@ def _solve(
     last = np.where(times >= times[-1] - aims.period, np.gradient(times), 0.0)
     last /= last.sum()
     flown, yesterday = 3 * nights[0].points_flown(times[0]), times < 0
+    minded = times <= nights[-1].dusk + aims.period  # after that, a night beyond the horizon can help
 
     zero: list[Block] = [
         (horizon.links @ spread, 0.0),
@@ -102,12 +103,13 @@ def _solve(
         (points[:flown], -earlier[nights[0]].ravel()[:flown] / aims.max_offset),
     ]
     headroom = HEADROOM_WITH_GAS if relief.any() else HEADROOM
-    positive: list[Block] = [(highest - peaks, 0.0), (excesses - peaks, headroom), (excesses, 0.0), (dips, 0.0)]
+    positive: list[Block] = [(highest - peaks, 0.0), (excesses - peaks, headroom), (np.r_[peaks, excesses, dips], 0.0)]
     if floor[0].any():
-        positive.append((floor[0] @ response + dips[laps], free @ floor[0] - floor[1] / aims.limit))
+        rows, above = floor[0] @ response + dips[laps], free @ floor[0] - floor[1] / aims.limit
+        positive.append((rows[minded], above[minded]))
     ceiling = max(HEADROOM, 1.01 * np.linalg.norm(free[yesterday], axis=1).max(initial=0.0))
     spheres = [
-        _within(response, free, peaks[laps], 0.0),
+        _within(response[minded], free[minded], peaks[laps[minded]], 0.0),
         _within(response[yesterday], free[yesterday], 0.0, ceiling),
         _within(points[flown:].reshape(-1, 3, sum(counts)), 0.0, 0.0, 1.0),
         _within(unloading[None], 0.0, gas, 0.0),
@@ -115,12 +117,12 @@ def _solve(
     costs = ((highest, 1.0), (peaks, LAP_COST), (excesses, EXCESS_COST), (dips, FLOOR_COST), (gas, GAS_COST))
     linear = np.sum([cost * rows.sum(axis=0) for rows, cost in costs], axis=0)
     square = np.diag(CENTRE_COST * miss.sum(axis=0))
-    square[: len(points), : len(points)] = _effort(horizon, aims)
+    square[: len(points), : len(points)] = effort(horizon, aims)
     found = _cone_program(square, linear, zero, positive, spheres)
     return horizon.manoeuvres(scales * found[:size]), aims.limit * (unloading @ found) * relief.any()
 
 
-def _effort(horizon: Horizon, aims: Aims) -> Array:
+def effort(horizon: Horizon, aims: Aims) -> Array:
     """The quadratic cost of the control points: of the offsets, and of the J w that turning takes from the cluster."""
     steps = np.diff(np.eye(FREE_POINTS + 2)[:, 1:-1], axis=0)
     heavy = horizon.course.inertia * aims.max_offset / aims.limit

@@ -2,4 +2,41 @@
 
 from collections.abc import Callable
 
-COMMANDS: tuple[Callable[..., int], ...] = ()
+from studies.cli.options import Options, progress_bar
+from timeline.errors import InputError
+
+
+def optimize(
+    scenario: str, /, *, step: str | None = None, time_limit: str = "2 min", options: Options | None = None
+) -> int:
+    """Move and split events to save gas and momentum, and prove the new schedule by flying it.
+
+    Parameters
+    ----------
+    scenario
+        A built-in's name, or the path of a TOML file.
+    step
+        The spacing of the start times tried, as in "10 min". The default suits the windows.
+    time_limit
+        How long the solver may take.
+    """
+    from acs.maths.quantities import Unit
+    from studies.scheduling.study import optimize as reschedule
+    from timeline.scenario.values import Reader
+
+    options = options or Options()
+    loaded = options.load(scenario)
+
+    def seconds(flag: str, text: str) -> float:
+        try:
+            return float(Reader(orbit_period=loaded.orbit_period).read(text, Unit("s")))
+        except ValueError as fault:
+            raise InputError(f"{flag}: {fault}") from None
+
+    spacing, limit = None if step is None else seconds("--step", step), seconds("--time-limit", time_limit)
+    with progress_bar("Rescheduling") as progress:
+        study = reschedule(loaded, step=spacing, time_limit=limit, progress=progress)
+    return options.deliver(study, scenario, "optimized")
+
+
+COMMANDS: tuple[Callable[..., int], ...] = (optimize,)

@@ -1,0 +1,1 @@
+"""Rescheduling a day so that it fills the gyros less."""

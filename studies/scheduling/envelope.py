@@ -1,0 +1,62 @@
+"""What the cluster can hold through the day, and what thrusters can take off it, as a linear program sees them."""
+
+import numpy as np
+
+from acs.cmg.assembly import assemble
+from acs.cmg.envelope import is_spherical, reaches, spread_directions
+from acs.maths.records import Array
+from timeline import Scenario
+
+
+class Envelope:
+    """The saturation limit's convex hull at each time, with each failed unit gone from the moment that it fails."""
+
+    def __init__(self, scenario: Scenario, times: Array) -> None:
+        assert scenario.cmgs is not None
+        self._share = scenario.cmgs.saturation_limit
+        failures = sorted((event.start, event.fail) for event in scenario.events if event.fail)
+        self._failed = np.searchsorted([start for start, _ in failures], np.maximum(times, 0.0), "right")
+        self.clusters = {
+            count: assemble(scenario.cmgs, dead=[unit for _, unit in failures[:count]]) for count in set(self._failed)
+        }
+        self._hulls: dict[int, tuple[Array, Array]] = {}
+
+    @property
+    def fewest_units(self) -> int:
+        return min(int(cluster.rotors["working"].sum()) for cluster in self.clusters.values())
+
+    @property
+    def holds_three_axes(self) -> bool:
+        return all(cluster.state.capacity > 0 for cluster in self.clusters.values())
+
+    def faces(self, when: Array, directions: Array) -> tuple[Array, Array]:
+        """The normal and distance [N m s] of the face that each direction meets, at the times indexed by `when`."""
+        normals, distances = directions.copy(), np.empty(len(when))
+        for count, cluster in self.clusters.items():
+            own = self._failed[when] == count
+            if is_spherical(cluster):
+                distances[own] = cluster.state.capacity
+            else:
+                hull, heights = self._hull(count)
+                nearest = (directions[own] @ hull.T / heights).argmax(axis=1)
+                normals[own], distances[own] = hull[nearest], heights[nearest]
+        return normals, self._share * distances
+
+    def _hull(self, count: int) -> tuple[Array, Array]:
+        if count not in self._hulls:
+            cluster = self.clusters[count]
+            # Wheels make flat faces, each square to two of their axes.
+            flats = np.cross(cluster.rotors["zero"][:8, None], cluster.rotors["zero"][None, :8]).reshape(-1, 3)
+            flats = flats[np.linalg.norm(flats, axis=1) > 1e-6]
+            normals = np.r_[flats / np.linalg.norm(flats, axis=1, keepdims=True), spread_directions(300)]
+            surface = normals * reaches(cluster, normals)[:, None]
+            self._hulls[count] = normals, (normals @ surface.T).max(axis=1)
+        return self._hulls[count]
+
+
+def thruster_arms(scenario: Scenario) -> Array:
+    """Angular impulse [N m s, body axes] for each newton second of each nozzle. With none, of six imagined ones."""
+    thrusters = scenario.thrusters
+    if thrusters is None or not scenario.uses_thrusters:
+        return np.r_[np.eye(3), -np.eye(3)]
+    return thrusters.torques(scenario.vehicle.mass_center) / thrusters.thrust

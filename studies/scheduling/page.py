@@ -1,0 +1,83 @@
+"""The page of a rescheduling."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from studies.comparison import label
+from studies.report.display import Display, number
+from studies.report.page import Block, Page, Table, Text
+from studies.single.page import provenance
+from studies.single.plots import RunPlots
+from studies.single.verdict import outcome, tone, verdict
+
+if TYPE_CHECKING:
+    from studies.scheduling.study import Rescheduling
+
+
+def rescheduling_page(study: "Rescheduling", display: Display) -> Page:
+    before, after, changed = study.before.summary, study.after.summary, len({move.event for move in study.moves})
+    done = f"{changed} event{'s' * (changed > 1)} moved" if changed else "No event moved"
+    figures = [
+        (display.label(name, kind), " → ".join(display.number(getattr(run, key), kind) for run in (before, after)))
+        for name, key, kind in (("Peak", "peak_momentum_Nms", "momentum"), ("Gas", "thruster_impulse_Ns", "impulse"))
+    ]
+    figures += [("Events moved", str(changed)), ("Momentum law", study.scenario.momentum_management)]
+    title, blocks = f"{label(study.scenario)}, rescheduled", list(_blocks(study, display))
+    return Page(title, f"{done}. {verdict(study.after, display)}", tone(study.after), figures, study.warnings, blocks)
+
+
+def _blocks(study: "Rescheduling", display: Display) -> Iterator[Block]:
+    yield Text(_bounds(study, display), in_terminal=True)
+    yield _flights(study, display)
+    rows = [
+        (move.id, f"{move.share:.1%}", _clock(move.from_s), _clock(move.to_s), _clock(move.to_s - move.from_s, "+"))
+        for move in study.moves
+    ]
+    yield Table("Moves", ("Event", "Share", "From", "To", "By"), rows, "Times are elapsed h:mm:ss.", in_terminal=True)
+    for title, result in (("As scheduled", study.before), ("Rescheduled", study.after)):
+        yield replace(RunPlots(result, display).timeline(), title=title)
+    yield from provenance(study.scenario)
+
+
+def _bounds(study: "Rescheduling", display: Display) -> str:
+    said = []
+    if study.bound_peak_Nms is not None:
+        least = display.amount(study.bound_peak_Nms, "momentum")
+        said.append(
+            f"The solver's bound: without gas, no schedule on a {number(study.step_s)} s grid peaks below {least}."
+        )
+    if study.bound_gas_Ns and study.bound_gas_Ns > 1e-3 * study.after.summary.thruster_impulse_Ns:
+        said.append(f"At least {display.amount(study.bound_gas_Ns, 'impulse')} of gas is unavoidable.")
+    elif study.after.summary.thruster_impulse_Ns and study.bound_gas_Ns is not None:
+        said.append("The bound does not rule out a schedule with no gas, but none that was flown managed it.")
+    said.append(f"The cluster's momentum ends {display.amount(study.drift_Nms, 'momentum')} from where it began.")
+    return " ".join(said)
+
+
+def _flights(study: "Rescheduling", display: Display) -> Table:
+    law = study.scenario.momentum_management
+    runs = [
+        ("As scheduled", study.before.scenario.momentum_management, study.before.summary),
+        ("Rescheduled", law, study.after.summary),
+        *((f"Rescheduled, {unit} failed instead", law, summary) for unit, summary in study.other_failures.items()),
+    ]
+    rows = [
+        (
+            *(name, management, outcome(summary), display.number(summary.peak_momentum_Nms, "momentum")),
+            *(display.number(summary.thruster_impulse_Ns, "impulse"), number(summary.peak_attitude_error_deg, 2)),
+            display.number(sum(mass for by, mass in summary.consumed_kg.items() if by != "thrusters"), "mass"),
+        )
+        for name, management, summary in runs
+    ]
+    headers = (
+        *("Flight", "Momentum law", "Outcome", display.label("Peak", "momentum")),
+        *(display.label("Gas", "impulse"), "Error (deg)", display.label("Vented", "mass")),
+    )
+    flagged, links = [not run[2].held for run in runs], ["", "after/report.html", *[""] * len(study.other_failures)]
+    return Table("Before and after", headers, rows, "Each row is a full co-simulation.", flagged, True, links=links)
+
+
+def _clock(seconds: float, plus: str = "") -> str:
+    minutes, rest = divmod(round(abs(seconds), 3), 60)
+    return f"{'-' if seconds < 0 else plus}{minutes // 60:.0f}:{minutes % 60:02.0f}:{rest:06.3f}".removesuffix(".000")

@@ -1,0 +1,138 @@
+"""Solves the program again and again, adding planes and finer starts, until its answer is true of the budget."""
+
+import time
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from acs.maths.records import Array
+from studies.scheduling.budget import Ledger, QuietDay
+from studies.scheduling.conflicts import workable
+from studies.scheduling.envelope import Envelope
+from studies.scheduling.grid import slots_near, slots_on
+from studies.scheduling.program import Goal, Lessons, Planes, Program, Solution
+from studies.scheduling.rules import wholeness
+from studies.scheduling.tasks import Schedule, Slot
+from studies.single.plots import vector
+from timeline import Result
+from timeline.lookahead import resampled
+
+MOST_NEW_PLANES = 150  # in one round
+
+
+class Effort(NamedTuple):
+    tie: float  # peaks within this share of the least count as equal
+    precision: float  # of a peak
+    relaxations: int  # rounds with events taken in fractions
+    rounds: int  # with events taken whole
+    nodes: int  # of the search tree. Unlike a limit on time, this gives the same answer on every machine
+
+
+# With manoeuvres each solve is dearer, and the flight less like the plan, so less precision is of use.
+WITH_NIGHTS, WITHOUT = Effort(0.04, 0.01, 4, 1, 1), Effort(0.002, 0.0005, 6, 12, 2000)
+
+
+class Choice(NamedTuple):
+    schedule: Schedule
+    solution: Solution
+
+
+class Planner:
+    def __init__(self, quiet: QuietDay, step: float, seconds: float, tick: Callable[[], None]) -> None:
+        """The solver gets about `seconds` in all. `tick` is called after each solve."""
+        self._quiet, self._step, self._tick = quiet, step, tick
+        self._deadline, self._longest = time.monotonic() + seconds, seconds / 3
+        self.timed_out = False
+        self.effort = WITH_NIGHTS if quiet.nights else WITHOUT
+        self._lessons = Lessons(Planes(1 - self.effort.precision / 5), Planes(0.99), np.zeros(1), [])
+        self._times = np.zeros(1)
+        self._lay_out(workable(quiet.tasks, slots_on(quiet.tasks, step)))
+
+    def _lay_out(self, slots: Sequence[Slot], about: Schedule | None = None) -> None:
+        """Linearise about a schedule, or at first about every event smeared evenly over its window."""
+        self.slots, lessons = slots, self._lessons
+        if about is None or not self._quiet.nights:
+            self.ledger = Ledger(self._quiet, slots)
+            earlier, self._times = self._times, self.ledger.course.times
+            self.envelope = Envelope(self._quiet.scenario, self._times)
+            lessons.margin = resampled(lessons.margin[:, None], earlier, self._times)[:, 0]
+        ledger, shares = self.ledger, wholeness(slots)
+        weights = shares.sign().T @ (1 / shares.sum(axis=1)) if about is None else [slot in about for slot in slots]
+        parts = (weight * ledger.impulse(slot) for slot, weight in zip(slots, weights, strict=True) if weight)
+        impulse = sum(parts, np.zeros_like(ledger.free))
+        plan = ledger.plan(impulse)
+        self._touch(plan.momentum, 0.75 * ledger.peak(plan.momentum))
+        if plan.manoeuvres:
+            self._touch_offsets(np.concatenate(list(plan.manoeuvres.values())) / self._quiet.aims.max_offset, 0.5)
+        self.program = Program(ledger, slots, impulse, plan, self.envelope)
+
+    def _touch(self, momentum: Array, least: Array | float) -> int:
+        sizes = np.linalg.norm(momentum, axis=1)
+        beyond = np.flatnonzero(sizes > least)
+        if not self._quiet.nights and len(beyond) > MOST_NEW_PLANES:
+            beyond = np.union1d(beyond[:: len(beyond) // MOST_NEW_PLANES + 1], [(sizes - least).argmax()])
+        return self._lessons.planes.touch(self._times[beyond], momentum[beyond])
+
+    def _touch_offsets(self, points: Array, least: float) -> int:
+        beyond = np.flatnonzero(np.linalg.norm(points, axis=1) > least)
+        return self._lessons.offsets.touch(beyond, points[beyond])
+
+    def _solve(self, goal: Goal, whole: bool) -> tuple[Solution | None, bool]:
+        """A solution, and whether it is true of the spheres as well as of the planes."""
+        seconds, precision = max(min(self._deadline - time.monotonic(), self._longest), 0.5), self.effort.precision
+        gap = precision if goal.strain is None else 10 * precision
+        how = {"whole": whole, "time_limit": seconds, "node_limit": self.effort.nodes, "mip_rel_gap": gap}
+        # HiGHS takes longer to presolve these dense rows than to solve them.
+        solution = self.program.solve(goal, self._lessons, presolve=False, **how)
+        self._tick()
+        self.timed_out |= time.monotonic() > self._deadline or bool(solution and solution.timed_out)
+        if solution is None:
+            return None, False
+        limit, size = self._quiet.aims.limit, np.linalg.norm(solution.momentum, axis=1)
+        allowed = np.full(len(size), np.inf if goal.bare and goal.with_gas else solution.peak)
+        if goal.with_gas:
+            directions = solution.momentum / np.maximum(size, 1e-300)[:, None]
+            normals, distances = self.envelope.faces(np.arange(len(size)), directions)
+            allowed = np.minimum(allowed, distances / limit / np.maximum((normals * directions).sum(axis=1), 1e-9))
+        added = self._touch(solution.momentum, (1 + precision) * allowed - self._lessons.margin / limit + 1e-9)
+        return solution, self.timed_out or added + self._touch_offsets(solution.points, 1.02) == 0
+
+    def relax(self, goal: Goal) -> list[Solution]:
+        """With events taken in fractions. That is quick, finds most of the planes, and gives a bound."""
+        solutions = []
+        for _ in range(self.effort.relaxations):
+            solution, settled = self._solve(goal, whole=False)
+            solutions += [solution] if solution else []
+            if settled or solution is None:
+                break
+        return solutions
+
+    def best(self, goal: Goal, refine: bool = False) -> Choice | None:
+        """None if the solver finds nothing in its time. To `refine` is to try again with finer starts near the best."""
+        found = None
+        for division in (4, 16, None) if refine else (None,):
+            self.relax(goal)
+            for _ in range(self.effort.rounds):
+                solution, settled = self._solve(goal, whole=True)
+                if solution:
+                    found = Choice(
+                        [self.slots[index] for index in np.flatnonzero(solution.choice > 0.5).tolist()], solution
+                    )
+                if settled or solution is None:
+                    break
+            if found and (division or self._quiet.nights):
+                near = slots_near(found.schedule, self._step / division) if division else []
+                self._lay_out(list(dict.fromkeys([*self.slots, *near])), found.schedule)
+        return found
+
+    def learn(self, schedule: Schedule, flight: Result) -> None:
+        """A flight of `schedule` fell short: never choose it again, and keep spare what the budget missed."""
+        ledger, lessons = self.ledger, self._lessons
+        lessons.barred.append(schedule)
+        if flight.summary.control_lost:  # what follows that is no fault of the budget's
+            return
+        times, sizes = flight.columns["t_s"].values, np.linalg.norm(vector(flight, "h{}_Nms"), axis=1)
+        expected = np.linalg.norm(ledger.plan(ledger.total(schedule)).momentum, axis=1)
+        missed = np.where(ledger.today, np.interp(self._times, times, sizes) - expected, 0.0)
+        lessons.margin = np.maximum(lessons.margin, missed)

@@ -1,0 +1,153 @@
+"""Chooses schedules from the budget, proves each in the full co-simulation, and tries again if it falls short."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from studies.scheduling.budget import QuietDay
+from studies.scheduling.planner import Choice, Planner
+from studies.scheduling.program import GAS_COST, Goal, Solution, movement
+from studies.scheduling.rules import broken
+from studies.scheduling.tasks import Schedule
+from timeline import Result, Summary, simulate
+from timeline.errors import InputError
+
+MOST_ATTEMPTS = 4
+MOST_TWINS = 5
+SHORTFALL = 0.06  # of the limit: a flight that peaks this far above the budget is tried again
+USUAL_SOLVES = 25  # for the progress bar
+
+
+def is_clean(summary: Summary) -> bool:
+    return summary.held and summary.thruster_impulse_Ns == 0
+
+
+@dataclass(frozen=True)
+class Trial:
+    schedule: Schedule
+    flight: Result
+
+    @cached_property
+    def twins(self) -> dict[str, Summary]:
+        """If one unit fails: the same schedule with each other unit failing in its place."""
+        scenario = self.flight.scenario
+        failures = [event for event in scenario.events if event.fail]
+        if scenario.cmgs is None or len(failures) != 1:
+            return {}
+        others = [unit for unit in scenario.cmgs.names if unit != failures[0].fail][:MOST_TWINS]
+        return {unit: simulate(scenario.set({f'events."{failures[0].name}".fail': unit})).summary for unit in others}
+
+    @property
+    def twins_in_trouble(self) -> int:
+        return sum(not is_clean(twin) for twin in self.twins.values()) if is_clean(self.flight.summary) else 0
+
+
+class Search:
+    def __init__(
+        self, quiet: QuietDay, before: Result, step: float, seconds: float, progress: Callable[[float, float], None]
+    ) -> None:
+        self._quiet, self._tasks, solves = quiet, quiet.tasks, itertools.count(1)
+        self._law = "predictive" if quiet.nights else None
+        self.planner = Planner(quiet, step, seconds, lambda: progress(done := next(solves), done + USUAL_SOLVES / 2))
+        self.trials: list[Trial] = []
+        self._first: Solution | None = None  # of the least strain, before any flight had taught anything
+        if not broken(self._tasks, self._tasks.as_scheduled):
+            self.trials.append(Trial(self._tasks.as_scheduled, before))
+            if self._law not in (None, before.scenario.momentum_management):
+                self._fly(self._tasks.as_scheduled)
+
+    def run(self) -> Trial:
+        goal, limit = Goal(), self._quiet.aims.limit
+        for _ in range(MOST_ATTEMPTS if self._tasks.pieces else 0):
+            choices = self._choose(goal)
+            if not choices:
+                break
+            trial, solution = self._best([self._fly(choice.schedule) for choice in choices]), choices[-1].solution
+            summary = trial.flight.summary
+            as_planned = summary.peak_momentum_Nms <= (solution.peak + SHORTFALL) * limit
+            if is_clean(summary) and as_planned and not trial.twins_in_trouble:
+                break
+            if self.planner.timed_out or not self.planner.envelope.holds_three_axes:
+                break
+            if summary.saturated and not goal.with_gas:
+                goal = Goal(with_gas=True)
+            elif solution.gas > 1e-3 and not summary.control_lost:
+                break  # the budget expected gas
+            else:
+                self.planner.learn(trial.schedule, trial.flight)
+        if not self.trials:
+            raise InputError(
+                f"{self._tasks.scenario.source}: the solver found no schedule in its time; "
+                "raise --time-limit, or make --step longer"
+            )
+        return self._best(self.trials)
+
+    def _choose(self, goal: Goal) -> list[Choice]:
+        """The least strain, and then the least movement for about that strain."""
+        planner, effort = self.planner, self.planner.effort
+        if not self._quiet.nights:
+            least = planner.best(goal, refine=True)
+            if least is None:
+                return []
+            self._first = self._first or least.solution
+            calm = planner.best(replace(goal, strain=self._eased(least.solution, effort.tie)), refine=True)
+            return [least, calm] if calm else [least]
+        # With manoeuvres, whole events nearly always come close to the least that fractions of them reach.
+        relaxed = planner.relax(goal)
+        if not relaxed:
+            return []
+        allowed = self._eased(relaxed[-1], effort.tie)
+        calm = planner.best(replace(goal, strain=allowed))
+        if calm and calm.solution.strain > allowed + effort.tie:
+            calmer = planner.best(replace(goal, strain=self._eased(calm.solution, effort.precision)))
+            return [calm, calmer] if calmer else [calm]
+        return [calm] if calm else []
+
+    @staticmethod
+    def _eased(solution: Solution, share: float) -> float:
+        return solution.strain + share * solution.peak + 1e-6
+
+    def _fly(self, schedule: Schedule) -> Trial:
+        for trial in self.trials:
+            if set(trial.schedule) == set(schedule) and self._law in (None, trial.flight.scenario.momentum_management):
+                return trial
+        self.trials.append(Trial(schedule, simulate(self._tasks.scenario_for(schedule, self._law))))
+        return self.trials[-1]
+
+    def _best(self, trials: Sequence[Trial]) -> Trial:
+        """By what the flights showed. Each measure keeps the trials within its share of the least."""
+        duration = self._tasks.scenario.duration
+        measures: list[tuple[Callable[[Trial], float], float]] = [
+            (lambda trial: trial.flight.summary.control_lost, 0.0),
+            (lambda trial: trial.flight.summary.thruster_impulse_Ns, 0.01),
+            (lambda trial: trial.flight.summary.saturated_s * (not trial.flight.summary.thruster_impulse_Ns), 0.01),
+            (lambda trial: trial.twins_in_trouble, 0.0),
+            (lambda trial: trial.flight.summary.peak_momentum_Nms, max(self.planner.effort.tie, 0.005)),
+            (lambda trial: movement(trial.schedule, duration).sum(), 0.0),
+        ]
+        for measure, share in measures:
+            if len(trials) > 1:
+                least = min(map(measure, trials))
+                trials = [trial for trial in trials if measure(trial) <= (1 + share) * least]
+        return min(trials, key=lambda trial: trial.flight.summary.peak_momentum_Nms)
+
+    def least_peak(self) -> float | None:
+        """No schedule on the grid peaks lower [N m s] without gas, if it keeps the bias and ends as it began."""
+        found = self._first or self._bounding(Goal(any_manoeuvre=True))
+        if found and found.strain > found.peak + 1e-3:  # even the best pays a penalty, so this is no bound on a peak
+            found = self._bounding(Goal(any_manoeuvre=True, bare=True))
+        return max(found.bound, 0.0) * self._quiet.aims.limit if found else None
+
+    def least_gas(self) -> float | None:
+        """No schedule on the grid needs less gas [N s], even with the best timed firings."""
+        if not (self._tasks.scenario.uses_thrusters and self.planner.envelope.holds_three_axes):
+            return None
+        found = self._bounding(Goal(any_manoeuvre=True, bare=True, with_gas=True))
+        return max(found.bound, 0.0) / GAS_COST * self.planner.program.gas_unit if found else None
+
+    def _bounding(self, goal: Goal) -> Solution | None:
+        if self._quiet.nights:
+            return next(reversed(self.planner.relax(goal)), None)
+        choice = self.planner.best(goal)
+        return choice.solution if choice else None

@@ -1,0 +1,85 @@
+"""A mixed-integer linear program whose unknowns come in named groups."""
+
+import contextlib
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+from acs.maths.records import Array
+from studies.scheduling.rules import Rule, wholeness
+from studies.scheduling.tasks import Slot
+
+_INFEASIBLE = 2
+Terms = Mapping[str, Any]  # a matrix, or a row, for some of the groups
+
+
+@dataclass(frozen=True)
+class Answer:
+    values: dict[str, Array]
+    bound: float  # no solution costs less
+    timed_out: bool
+
+
+class Model:
+    """Starts with the group "slots": one choice for each slot, making up every event whole and keeping the rules."""
+
+    def __init__(self, slots: Sequence[Slot], rules: Sequence[Rule]) -> None:
+        self._ranges: dict[str, tuple[Array, Array]] = {}
+        self._rows: list[tuple[Terms, ArrayLike, ArrayLike]] = []
+        self.infeasible = False  # proved so by the last solve
+        self.add_group("slots", len(slots), 0.0, 1.0)
+        self.require({"slots": wholeness(slots)}, 1.0, 1.0)
+        for rule in rules:
+            self.require({"slots": rule.matrix}, most=rule.most)
+
+    def add_group(self, name: str, size: int, least: ArrayLike = 0.0, most: ArrayLike = np.inf) -> None:
+        self._ranges[name] = (np.full(size, least, float), np.full(size, most, float))
+
+    def require(self, terms: Terms, least: ArrayLike = -np.inf, most: ArrayLike = np.inf) -> None:
+        self._rows.append((terms, least, most))
+
+    def row(self, weights: Mapping[str, ArrayLike]) -> dict[str, Array]:
+        """One row, from a weight for each unknown of some groups or one for the whole group."""
+        return {name: np.broadcast_to(value, (1, len(self._ranges[name][0]))) for name, value in weights.items()}
+
+    def _matrix(self, terms: Terms) -> sparse.csr_array:
+        height = next(iter(terms.values())).shape[0]
+        blocks = [sparse.csr_array(terms.get(name, (height, len(ends[0])))) for name, ends in self._ranges.items()]
+        return sparse.hstack(blocks, format="csr")
+
+    def solve(self, costs: Mapping[str, ArrayLike], *, whole: bool = True, **options: float) -> Answer | None:
+        """Unless `whole`, slots may be taken in fractions. `options` are those of `scipy.optimize.milp`."""
+        constraints = [LinearConstraint(self._matrix(terms), least, most) for terms, least, most in self._rows]
+        least, most = (np.concatenate(ends) for ends in zip(*self._ranges.values(), strict=True))
+        sizes = [len(ends[0]) for ends in self._ranges.values()]
+        integers = whole * (np.arange(len(least)) < sizes[0])
+        cost = self._matrix(self.row(costs)).toarray()[0]
+        with _silenced():
+            found = milp(
+                cost, integrality=integers, bounds=Bounds(least, most), constraints=constraints, options=options
+            )
+        self.infeasible = found.status == _INFEASIBLE
+        if found.x is None:
+            return None
+        values = dict(zip(self._ranges, np.split(found.x, np.cumsum(sizes)[:-1]), strict=True))
+        bound = found.fun if found.mip_dual_bound is None or not integers.any() else found.mip_dual_bound
+        return Answer(values, float(bound), "Time limit" in found.message)
+
+
+@contextlib.contextmanager
+def _silenced() -> Iterator[None]:
+    """HiGHS prints some notes whatever its options, and they would spoil the JSON on standard output."""
+    kept = os.dup(1)
+    try:
+        with open(os.devnull, "w") as nowhere:  # noqa: PTH123
+            os.dup2(nowhere.fileno(), 1)
+            yield
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)

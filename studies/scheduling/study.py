@@ -1,0 +1,150 @@
+"""`desat optimize` as a study."""
+
+import math
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from studies.files import Files, to_csv
+from studies.report.display import Display
+from studies.report.page import Page
+from studies.scheduling.budget import QuietDay
+from studies.scheduling.grid import MOST_SLOTS, total_width, usual_step
+from studies.scheduling.rules import broken, rules_for
+from studies.scheduling.search import Search, is_clean
+from studies.scheduling.tasks import Schedule, Tasks
+from studies.single.plots import vector
+from studies.single.study import RunStudy
+from studies.study import Study, as_scenario
+from timeline import Result, Scenario, Summary, simulate
+from timeline.errors import InputError
+from timeline.scenario.constraints import part_id
+from timeline.summary import FORMAT
+from timeline.tables import timeline_csv
+
+
+@dataclass(frozen=True)
+class Move:
+    event: str  # its id as scheduled
+    id: str  # of the event, or of this part of it, in the new scenario
+    share: float
+    from_s: float
+    to_s: float
+
+
+@dataclass(frozen=True)
+class Rescheduling(Study):
+    before: Result
+    after: Result
+    moves: Sequence[Move]
+    bound_peak_Nms: float | None
+    bound_gas_Ns: float | None  # None if it is not known
+    step_s: float
+    flights: int  # schedules that were flown
+    other_failures: dict[str, Summary]  # the new schedule, with each other unit failed in place of the one that is
+    warnings: Sequence[str]
+
+    @property
+    def scenario(self) -> Scenario:
+        """The new schedule, with its failures and its momentum law."""
+        return self.after.scenario
+
+    @property
+    def held(self) -> bool:
+        return self.after.summary.held
+
+    @property
+    def drift_Nms(self) -> float:
+        """How far the cluster's momentum ends from where it began."""
+        momentum = vector(self.after, "h{}_Nms")
+        return float(np.linalg.norm(momentum[-1] - momentum[0]))
+
+    def to_dict(self) -> dict[str, Any]:
+        others = {unit: summary.to_dict() for unit, summary in self.other_failures.items()}
+        return {
+            "format": FORMAT,
+            "before": self.before.summary.to_dict(),
+            "after": self.after.summary.to_dict(),
+            "momentum_management": self.scenario.momentum_management,
+            "moves": [asdict(move) for move in self.moves],
+            **{key: getattr(self, key) for key in ("bound_peak_Nms", "bound_gas_Ns", "drift_Nms", "step_s", "flights")},
+            "other_failures": others,
+            "warnings": list(self.warnings),
+        }
+
+    def data_files(self, display: Display) -> Files:
+        moves = to_csv(list(Move.__annotations__), (list(asdict(move).values()) for move in self.moves))
+        flown = {f"after/{name}": body for name, body in RunStudy(self.after).files(display).items()}
+        own = {
+            "scenario.toml": self.scenario.to_toml(),
+            "timeline.csv": timeline_csv(self.scenario),
+            "moves.csv": moves,
+        }
+        return own | flown
+
+    def page(self, display: Display) -> Page:
+        from studies.scheduling.page import rescheduling_page
+
+        return rescheduling_page(self, display)
+
+
+def optimize(
+    scenario: Scenario | str | os.PathLike[str],
+    *,
+    step: float | None = None,
+    time_limit: float = 120.0,
+    progress: Callable[[float, float], None] | None = None,
+) -> Rescheduling:
+    """Move and split events to use the least gas, then for the lowest peak, then to change the least.
+
+    `step` is the spacing of the starts tried and `time_limit` is the solver's, both in seconds.
+    Raises `InputError` naming the constraints if they conflict.
+    """
+    tasks = Tasks(as_scenario(scenario))
+    if not time_limit > 0:
+        raise InputError(f"time limit: must be more than 0 s, not {time_limit:g}")
+    if step is not None and not (least := total_width(tasks) / MOST_SLOTS) < step < math.inf:
+        raise InputError(f"step: must be finite and more than {least:.3g} s for these windows, not {step:g}")
+    quiet, step, before = QuietDay(tasks), step or usual_step(tasks), simulate(tasks.scenario)
+    search = Search(quiet, before, step, time_limit, progress or (lambda done, total: None))
+    best = search.run()
+    warnings = [*_notes(tasks), *best.flight.summary.warnings]
+    if search.planner.timed_out:
+        warnings.append("The solver ran out of time, so a better schedule may exist; raise the time limit.")
+    clean = is_clean(best.flight.summary)
+    return Rescheduling(
+        before=before,
+        after=best.flight,
+        moves=_moves(best.schedule),
+        bound_peak_Nms=search.least_peak(),
+        bound_gas_Ns=0.0 if clean else search.least_gas(),
+        step_s=step,
+        flights=len(search.trials),
+        other_failures=best.twins if clean else {},
+        warnings=warnings,
+    )
+
+
+def _notes(tasks: Tasks) -> list[str]:
+    notes = list(tasks.notes)
+    if not tasks.pieces:
+        notes.append("No event can move: give earliest or latest to those that may.")
+    if rules := broken(tasks, tasks.as_scheduled):
+        notes.append(f"As scheduled, the day does not keep to {', '.join(rules)}.")
+    if rules := [rule.name for rule in rules_for(tasks, tasks.as_scheduled) if rule.broken_anyway]:
+        notes.append(f"Events that cannot move do not keep to {', '.join(rules)}.")
+    return notes
+
+
+def _moves(schedule: Schedule) -> list[Move]:
+    moves: list[Move] = []
+    for piece, start in sorted((slot for slot in schedule if slot.is_change), key=lambda slot: slot.start):
+        name = piece.event.name
+        number = 1 + sum(move.event == name for move in moves)
+        moves.append(
+            Move(name, part_id(name, number) if piece.parts > 1 else name, 1 / piece.parts, piece.event.start, start)
+        )
+    return moves

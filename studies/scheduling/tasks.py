@@ -1,0 +1,169 @@
+"""What may move in a scenario, into what parts and between what times; and the scenario that a schedule gives."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from acs.maths.specs import BadKey
+from timeline import Scenario
+from timeline.errors import InputError
+from timeline.foresight import Foresight, Push, resource_of
+from timeline.scenario.constraints import Constraints, check_names, names_of, part_id
+from timeline.scenario.events import FAULTS, Event
+
+INSTANT = 1e-6  # times this close are the same
+MOST_MOVABLE = 100
+SPLIT_TOLERANCE = 1e-3  # of the mass and the impulse: parts must add up to the whole
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """An event, or one of `parts` equal parts of it. An event that repeats moves as a whole."""
+
+    event: Event  # the whole, as scheduled
+    parts: int
+    push: Push  # of one part, begun at 0
+    offsets: tuple[float, ...]  # of its repeats, from the first
+    busy: float  # how long it keeps the crew, and other events, waiting
+    window: tuple[float, float] | None  # for its start; None if it stays
+
+
+class Slot(NamedTuple):
+    piece: Piece
+    start: float
+
+    @property
+    def starts(self) -> list[float]:
+        return [self.start + offset for offset in self.piece.offsets]
+
+    @property
+    def is_change(self) -> bool:
+        return self.piece.parts > 1 or abs(self.start - self.piece.event.start) > INSTANT
+
+
+Schedule = Sequence[Slot]
+
+
+class Tasks:
+    """A scenario's events, sorted into those that may move and those that stay."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        try:
+            check_names(scenario)
+        except BadKey as fault:
+            raise InputError(f"{scenario.source}: {fault.key}: {fault}") from None
+        self.scenario, self.foresight = scenario, Foresight(scenario)
+        self.constraints = scenario.constraints or Constraints()
+        self.notes: list[str] = []
+        movable = {event.name for event in scenario.events if self._may_move(event)}
+        if len(movable) > MOST_MOVABLE:
+            raise InputError(
+                f"{scenario.source}: events: {len(movable):,} have windows, and the limit is {MOST_MOVABLE}; "
+                "name some in constraints.fixed, or take a shorter stretch"
+            )
+        self.moved_vents = {event.vent for event in scenario.events if event.name in movable}
+        self.events = [self._pinned(event) for event in scenario.events]
+        self.pieces = [piece for event in self.events if event.name in movable for piece in self._pieces(event)]
+        self.staying = tuple(event for event in self.events if event.name not in movable)
+        expected = Foresight(scenario.model_copy(update={"events": self.staying})).occurrences()
+        self.fixed = [Slot(self._piece(push.event, 1, push, (0.0,), None), push.start) for push in expected]
+
+    @property
+    def as_scheduled(self) -> list[Slot]:
+        return [Slot(piece, piece.event.start) for piece in self.pieces if piece.parts == 1]
+
+    def scenario_for(self, schedule: Schedule, law: str | None = None) -> Scenario:
+        events = [new for event in self.events for new in self._placed(event, schedule)]
+        return self.scenario.set({"events": events} | ({"control.momentum_management": law} if law else {}))
+
+    def _placed(self, event: Event, schedule: Schedule) -> Iterator[Event]:
+        slots = sorted((slot for slot in schedule if slot.piece.event is event), key=lambda slot: slot.start)
+        if not any(slot.is_change for slot in slots):
+            yield event
+            return
+        for number, (piece, start) in enumerate(slots, 1):
+            series = {"count": len(piece.offsets), "until": None} if event.every else {}
+            part = {"id": part_id(event.name, number), "split": None} if piece.parts > 1 else {}
+            yield piece.push.event.model_copy(update={"start": start, **series, **part})
+
+    def _may_move(self, event: Event) -> bool:
+        has_window = event.earliest is not None or event.latest is not None
+        if names_of(event) & set(self.constraints.fixed) or not (has_window or (event.split or 1) > 1):
+            return False
+        vent = self.scenario.vents[event.vent] if event.vent else None
+        has_end = event.duration or event.amount or (vent and (vent.duration or vent.amount or not vent.continuous))
+        reasons = {
+            "it has split but no window; give it earliest or latest": not has_window,
+            "only vents and torques can be moved": not (event.vent or event.torque),
+            "it runs to the end, so moving it would change its size": not has_end,
+            "it starts after the run ends": not event.repeats(self.scenario.duration),
+        }
+        if reason := next((reason for reason, applies in reasons.items() if applies), None):
+            self.notes.append(f"{event.name} stays where it is: {reason}.")
+        return reason is None
+
+    def _pinned(self, event: Event) -> Event:
+        """An event that dumps whatever its tank holds is given that amount, so that no move changes it."""
+        has_tank = any(tank.vent == event.vent for tank in self.scenario.tanks.values())
+        if not has_tank or event.vent not in self.moved_vents or event.amount or event.duration:
+            return event
+        masses = [push.discharge.mass for push in self.foresight.pushes() if push.event is event]
+        return event.model_copy(update={"amount": sum(masses) / len(masses)}) if masses else event
+
+    def _pieces(self, event: Event) -> Iterator[Piece]:
+        end, whole = self.scenario.duration, self.foresight.push(event, 0.0)
+        offsets = tuple(n * (event.every or 0.0) for n in range(event.repeats(end)))
+        for parts in _part_counts(1 if event.every else event.split or 1):
+            push = whole if parts == 1 else self._part(whole, parts)
+            if push is None:
+                self.notes.append(f"{event.name} is not split: parts of it would not add up to the whole.")
+                return
+            last = end - offsets[-1] - push.duration
+            # A tail that already runs past the end may stay, but may go no later.
+            latest = min(max(last, event.start) if parts == 1 else last, _or(event.latest, math.inf))
+            if latest >= _or(event.earliest, 0.0):
+                yield self._piece(event, parts, push, offsets, (_or(event.earliest, 0.0), latest))
+            elif parts == 1:
+                raise InputError(
+                    f"{self.scenario.source}: no schedule works: {event.name} lasts {push.duration + offsets[-1]:g} s, "
+                    f"so from its earliest start it would run past the end at {end:g} s; make earliest earlier"
+                )
+
+    def _part(self, whole: Push, parts: int) -> Push | None:
+        """By amount where the event has one, and else by duration."""
+        event, mass = whole.event, whole.discharge.mass
+        by_time, by_mass = {"duration": whole.duration / parts}, {"amount": mass / parts}
+        for size in (by_time, by_mass) if event.duration or not mass else (by_mass,):
+            if not all(size.values()):
+                continue
+            push = self.foresight.push(event.model_copy(update={"duration": None, "amount": None, **size}), 0.0)
+            one, total = (self.foresight.impulses([p], np.array([0.0, p.duration])) for p in (push, whole))
+            same_push = np.linalg.norm(parts * one - total) <= SPLIT_TOLERANCE * np.linalg.norm(total)
+            if same_push and math.isclose(parts * push.discharge.mass, mass, rel_tol=SPLIT_TOLERANCE):
+                return push
+        return None
+
+    def _piece(
+        self, event: Event, parts: int, push: Push, offsets: tuple[float, ...], window: tuple[float, float] | None
+    ) -> Piece:
+        busy = 0.0 if event.action in FAULTS and not event.duration else push.duration
+        if self.has_tail(event):
+            resource = resource_of(self.scenario, event)
+            busy = (self.scenario.resources[resource].hold if resource else None) or 0.0
+        return Piece(event, parts, push, offsets, busy, window)
+
+    def has_tail(self, event: Event) -> bool:
+        """Whether it is a dump, which is soon done and then evaporates by itself."""
+        return event.vent is not None and self.scenario.vents[event.vent].kind == "dump"
+
+
+def _part_counts(most: int) -> Iterable[int]:
+    """Parts of different sizes can be mixed, so a few sizes give every count."""
+    return sorted({*(range(1, most) if most <= 4 else (2**power for power in range((most - 1).bit_length()))), most})
+
+
+def _or(value: float | None, default: float) -> float:
+    return default if value is None else value
