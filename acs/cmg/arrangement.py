@@ -12,39 +12,41 @@ from acs.maths.records import Array, Records, new_record
 from acs.maths.vectors import Vec3, put, sub, vec
 
 _TRIES, _TRIES_WHEN_STUCK = 16, 48
-_SETTLING, _CLOSING = 60, 15  # iterations with null motion, then without
+_SETTLING, _POLISHING = 60, 400  # iterations with null motion: for every try, and for the start that is chosen
+_CLOSING = 15  # and then without
 _TRAVEL_COST = 0.5  # comfort given up per radian of the longest move
 _JOLT_COST = 10.0  # and per unit of `_jolt`
 
 
 @entry
-def _converge(cluster: Cluster, target: Vec3, trials: Records, reached: Array) -> None:
+def _converge(cluster: Cluster, target: Vec3, trials: Records, settling: int, reached: Array) -> None:
     """Run the steering law toward `target` from each row of `trials`, in place."""
     for index in range(len(trials)):
         trial = Cluster(cluster.rotors, trials[index], cluster.free, cluster.state, cluster.posture)
-        for iteration in range(_SETTLING + _CLOSING):
-            cluster.state.null_gain = 0.15 if iteration < _SETTLING else 0.0
+        for iteration in range(settling + _CLOSING):
+            cluster.state.null_gain = 0.15 if iteration < settling else 0.0
             momentum = momentum_ahead(trial, 1.0)[1]
             move_joints(trial, 1.0, momentum)
             steer(trial, sub(target, momentum), 1.0, -1.0)
         put(reached[index], vec(cluster.state.momentum))
 
 
-def _candidates(cluster: Cluster, momentum: Array, tries: int) -> tuple[Array, Array, Array]:
-    """Joint positions that come near `momentum`, how far each misses, and how comfortable each is."""
-    free = cluster.free
-    trials = np.tile(cluster.joints, (tries, 1))
-    span = np.minimum(cluster.joints["stop"][free], math.pi)
-    # A low-discrepancy spread of starts; the first is where the joints are now.
+def _starts(cluster: Cluster, tries: int) -> Array:
+    """A low-discrepancy spread of joint positions; the first is where the joints are now."""
+    free, starts = cluster.free, np.tile(cluster.joints["position"], (tries, 1))
     spread = (np.arange(1, tries)[:, None] * np.sqrt(np.arange(len(free)) * 2.0 + 2.3)) % 1
-    trials["position"][1:, free] = 0.8 * span * (2 * spread - 1)
-    trials["cos"], trials["sin"] = np.cos(trials["position"]), np.sin(trials["position"])
+    starts[1:, free] = 0.8 * np.minimum(cluster.joints["stop"][free], math.pi) * (2 * spread - 1)
+    return starts
+
+
+def _candidates(cluster: Cluster, momentum: Array, starts: Array, settling: int) -> tuple[Array, Array, Array]:
+    """Joint positions that come near `momentum`, how far each misses, and how comfortable each is."""
+    free, trials = cluster.free, np.tile(cluster.joints, (len(starts), 1))
+    trials["position"], trials["cos"], trials["sin"] = starts, np.cos(starts), np.sin(starts)
     trials["rate"], trials["rate_limit"] = 0.0, LONGEST_TURN
     state = new_record(ClusterState, rotor_momentum=cluster.state.rotor_momentum, null_rate=0.1)
-    reached = np.empty((tries, 3))
-    _converge(
-        cluster._replace(state=state), (float(momentum[0]), float(momentum[1]), float(momentum[2])), trials, reached
-    )
+    reached = np.empty((len(starts), 3))
+    _converge(cluster._replace(state=state), vec(momentum.astype(float)), trials, settling, reached)
     columns = trials["column"][:, free] / state.rotor_momentum
     volume = np.linalg.det(columns.swapaxes(1, 2) @ columns + 1e-6 * np.eye(3))
     room = 1.001 - (trials["position"][:, free] / trials["stop"][:, free]) ** 2
@@ -56,15 +58,17 @@ def arrange(cluster: Cluster, momentum: Array) -> Array:
     """The most comfortable joint positions that hold `momentum`, or that come nearest to it."""
     if len(cluster.free) == 0:
         return cluster.joints["position"].copy()
-    positions, miss, comfort = _candidates(cluster, momentum, _TRIES)
+    positions, miss, comfort = _candidates(cluster, momentum, _starts(cluster, _TRIES), _SETTLING)
     comfort[0] += 0.05  # stay with the mounting's own zero unless another is plainly better
     best = positions[np.argmax(np.where(miss <= miss.min() + 1e-6, comfort, -np.inf))]
-    return _unwound(cluster, _upright(cluster, best))
+    # Null motion that is left unfinished would disturb the first minutes of the run.
+    polished, polished_miss, _ = _candidates(cluster, momentum, best[None], _POLISHING)
+    return _unwound(cluster, _upright(cluster, polished[0] if polished_miss[0] <= miss.min() + 1e-6 else best))
 
 
 def way_out(cluster: Cluster, momentum: Array) -> Array | None:
     """Joint positions that hold `momentum` comfortably and are not far to go; None if there are none."""
-    positions, miss, comfort = _candidates(cluster, momentum, _TRIES_WHEN_STUCK)
+    positions, miss, comfort = _candidates(cluster, momentum, _starts(cluster, _TRIES_WHEN_STUCK), _SETTLING)
     positions = _unwound(cluster, positions)
     travel = np.abs(positions - cluster.joints["position"]).max(axis=1)
     if miss.min() > 0.01:

@@ -88,6 +88,11 @@ def test_a_fault_in_mid_manoeuvre_conserves_momentum_and_the_rest_finish_it(cmgs
     assert (attitudes[-1] * target.inv()).magnitude() < 1e-5
 
 
+@pytest.mark.parametrize("cmgs", [{}, PYRAMID, PARALLEL, WHEELS], ids=str)
+def test_a_cluster_starts_settled_so_an_undisturbed_vehicle_stays_still(cmgs):
+    assert flown(cmgs, 200, initial={"momentum": [0.2, 0, 0.1]}).summary.peak_attitude_error_deg < 1e-8
+
+
 def test_wheels_share_momentum_by_least_squares_and_keep_to_their_torque_limit():
     result = flown({**WHEELS, "torque_limit": 0.002}, 100, {"torque": [0, 0, 0.02], "duration": 10}, sample=1)
     spins = vectors(result, "cmg{}_spin_Nms", "1234")
