@@ -3,6 +3,7 @@
 import contextlib
 import os
 import resource
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -49,7 +50,6 @@ def write_timelines(rows):
 def costs_for_each_event(count):
     write_timelines(pulses(count))
     skylab = load("skylab")
-    idle = studies.run(skylab)
     costs = {
         f"read {kind}": cpu_seconds(lambda kind=kind: skylab.with_timeline(f"day.{kind}"))[0]
         for kind in ("csv", "xlsx")
@@ -58,7 +58,6 @@ def costs_for_each_event(count):
     flying, study = cpu_seconds(lambda: studies.run(day))
     costs["fly"] = flying - cpu_seconds(lambda: simulate(skylab), 3)[0]
     figures = {f"{step}, {count:,} events (us/event)": 1e6 * cost / count for step, cost in costs.items()}
-    idle.write("out")
     return figures | {f"write the report and files, {count:,} events (s)": cpu_seconds(lambda: study.write("out"))[0]}
 
 
@@ -74,7 +73,10 @@ def day_with_events_waiting(count):
 
     with contextlib.suppress(StopIteration):
         simulate(scenario, progress=note)
-    return {f"one day, {count:,} events waiting (ms)": 1e3 * (reached[10] - reached[1]) / 9}
+    return {
+        f"one day, {count:,} events waiting (ms)": 1e3
+        * statistics.median(reached[n + 1] - reached[n] for n in range(1, 10))
+    }
 
 
 def refusal(*arguments):
@@ -112,6 +114,8 @@ def measure() -> dict[str, float]:
         "set a key (ms)": 1e3 * cpu_seconds(lambda: day.set({"orbit.beta": "9 deg"}), 20)[0],
     }
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        studies.run(day).write("out")  # so that imports are not counted
+        costs_for_each_event(10)
         for count in COUNTS:
             figures |= costs_for_each_event(count)
         for count in (0, COUNTS[-1]):

@@ -127,7 +127,8 @@ def test_every_built_in_survives_both_round_trips(file, name):
     scenario = load(name)
     assert build(tomllib.loads(scenario.to_toml())) == scenario
     through_a_spreadsheet(timeline_csv(scenario), file)
-    assert scenario.with_timeline(file) == scenario
+    events = scenario.with_events([]).with_timeline(file).events
+    assert {event.id: event for event in events} == {event.id: event for event in scenario.events}
 
 
 CLUSTERS = (

@@ -12,7 +12,7 @@ from timeline.scenario import limits
 UNCALCULATED = "#UNCALCULATED"
 
 _SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
-_ROW = re.compile(rb"<(?:\w+:)?row\b[^>/]*>\s*<(?:\w+:)?c\b")
+_FILLED_ROW = re.compile(rb"</c>(?:<c [^>]*/>)*+</row>")
 _FAR_CELL = re.compile(rb' r="([A-Z]{2,}|[A-Z](?=\d{6}))(\d+)"[^>/]*>')
 _OPENING = rb'<c( r="\w+")(?![^>]* t="(?:str|inlineStr|s)")[^>/]*>'
 # calamine reads an error or a formula never calculated as an empty cell, and a negative time as a positive one.
@@ -76,7 +76,7 @@ def _prepared(data: bytes, label: str) -> io.BytesIO:
 
 def _check_size(sheet: bytes, label: str) -> None:
     """calamine fills in the whole rectangle, so one stray cell far away could take all the memory."""
-    rows = len(_ROW.findall(sheet))
+    rows = len(_FILLED_ROW.findall(sheet))
     if rows > limits.EVENTS + 1000:
         raise InputError(f"{label}: has more than {limits.EVENTS:,} rows of events, which is the limit")
     far = _FAR_CELL.findall(sheet)
