@@ -69,6 +69,20 @@ def test_in_every_output_of_a_run(desat, scenario):
     assert load("out/scenario.toml") == scenario
 
 
+def test_in_the_columns_of_a_device(desat):
+    spray = load("oso5-water-spray").devices["spray"]
+    devices = {NAME: spray, "-1/排": spray}
+    events = [{"device": name} for name in devices]
+    Path("day.toml").write_text(
+        build(extends="oso5-water-spray", duration=5, devices=devices, events=events).to_toml(), "utf-8"
+    )
+    assert desat("run", "day.toml", "--out", "out", "--json").json["consumed_kg"][NAME] > 0
+    table = Path("out/history.csv").read_text("utf-8")
+    assert formulas(table) == []
+    with xarray.open_dataset("out/history.nc", engine="scipy") as history:
+        assert set(history.variables) == set(table.partition("\n")[0].split(","))
+
+
 def test_in_an_error(desat, scenario):
     outcome = desat("run", "day.toml", "--fail", NAME)
     assert outcome.status == 2
