@@ -10,3 +10,7 @@ from .study import Study as Study
 from .uncertainty.study import MonteCarlo as MonteCarlo
 from .uncertainty.study import dispersed_case as dispersed_case
 from .uncertainty.study import montecarlo as montecarlo
+from .validation.study import Validation as Validation
+from .validation.study import validate as validate
+from .vent_table import VentTable as VentTable
+from .vent_table import vents as vents

@@ -16,7 +16,7 @@ from studies.report.plotting import TimeAxis, legend_above, short
 from studies.single.plots import RunPlots
 from studies.single.study import RunStudy
 from studies.single.verdict import outcome, verdict
-from studies.study import Study, as_scenario
+from studies.study import Study, as_scenario, with_gyros
 from timeline import Result, Scenario, simulate
 from timeline.summary import FORMAT
 
@@ -31,7 +31,8 @@ _COLUMNS = (
 
 def label(scenario: Scenario) -> str:
     """A scenario's name, with its failed units."""
-    failed = [event.fail for event in scenario.events if event.fail]
+    events = scenario.events + (scenario.chaser.events if scenario.chaser else ())
+    failed = [event.fail for event in events if event.fail]
     return f"{scenario.name}, {' and '.join(failed)} failed" if failed else scenario.name
 
 
@@ -51,7 +52,10 @@ class Comparison(Study):
         return [f"{index}-{name}" for index, name in enumerate(names, 1)]
 
     def data_files(self, display: Display) -> Files:
-        rows = [[label(run.scenario), *(getattr(run.summary, key) for key in _COLUMNS[1:])] for run in self.results]
+        rows = [
+            [label(run.scenario), *(getattr(with_gyros(run).summary, key) for key in _COLUMNS[1:])]
+            for run in self.results
+        ]
         files: dict[str, str | bytes | None] = {"comparison.csv": to_csv(_COLUMNS, rows)}
         for folder, result in zip(self._folders(), self.results, strict=True):
             files |= {f"{folder}/{name}": body for name, body in RunStudy(result).files(display).items()}
@@ -59,7 +63,9 @@ class Comparison(Study):
 
     def page(self, display: Display) -> Page:
         held, count = sum(result.summary.held for result in self.results), len(self.results)
-        verdicts = [Text(f"{label(result.scenario)}: {verdict(result, display)}", True) for result in self.results]
+        verdicts = [
+            Text(f"{label(result.scenario)}: {verdict(with_gyros(result), display)}", True) for result in self.results
+        ]
         return Page(
             "Comparison",
             f"{held} of {count} runs neither saturate nor lose control.",
@@ -76,14 +82,15 @@ class Comparison(Study):
         rows = [
             (
                 label(result.scenario),
-                outcome(result.summary),
-                elapsed(result.summary.first_saturation_s),
-                display.number(result.summary.peak_momentum_Nms, "momentum"),
-                display.number(result.summary.capacity_Nms, "momentum"),
-                display.number(result.summary.thruster_impulse_Ns, "impulse"),
-                number(result.summary.peak_attitude_error_deg, 2),
+                outcome(summary),
+                elapsed(summary.first_saturation_s),
+                display.number(summary.peak_momentum_Nms, "momentum"),
+                display.number(summary.capacity_Nms, "momentum"),
+                display.number(summary.thruster_impulse_Ns, "impulse"),
+                number(summary.peak_attitude_error_deg, 2),
             )
             for result in self.results
+            for summary in [with_gyros(result).summary]
         ]
         flagged = [not result.summary.held for result in self.results]
         links = [f"{folder}/report.html" for folder in self._folders()]

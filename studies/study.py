@@ -10,7 +10,7 @@ from studies.report.display import Display, Units
 from studies.report.page import Page
 
 if TYPE_CHECKING:
-    from timeline import Scenario
+    from timeline import Result, Scenario
 
 
 class Study:
@@ -55,3 +55,8 @@ def as_scenario(source: "Scenario | str | os.PathLike[str]") -> "Scenario":
     from timeline import Scenario, load
 
     return source if isinstance(source, Scenario) else load(source)
+
+
+def with_gyros(result: "Result") -> "Result":
+    """The run whose cluster is of interest: the chaser's, if only it has one."""
+    return result.chaser if result.chaser and result.scenario.cmgs is None else result

@@ -49,12 +49,12 @@ class Output:
         from studies.files import to_json
 
         folder = self.folder(*words)
-        if not self.json:
-            study.show(self.units)
+        # Files first, so that they are there even if whatever reads the terminal's output stops early.
         report = study.write(folder, self.units, keep=self._inputs) if folder else None
         if self.json:
             sys.stdout.write(to_json(study.to_dict()))
         else:
+            study.show(self.units)
             print(f"\nReport: {report}")
         return 0
 

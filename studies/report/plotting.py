@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from acs.maths.records import Array
-from studies.report.display import printable, time_unit
+from studies.report.display import number, printable, time_unit
 from studies.report.page import Plot
 
 if TYPE_CHECKING:
@@ -51,6 +51,11 @@ def render(plot: Plot, file_format: str) -> bytes:
 def short(name: str, most: int = 30) -> str:
     """A user's name, fit for a label."""
     return printable(name if len(name) <= most else name[: most - 1] + "…")
+
+
+def log_tick(value: float, _: object) -> str:
+    """matplotlib's own labels for a logarithmic axis are mathtext, which reports switch off."""
+    return number(value)
 
 
 def thinned(times: Array, values: Array) -> tuple[Array, Array]:

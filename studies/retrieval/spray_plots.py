@@ -13,9 +13,8 @@ from disturbances.retrieval.despinner import Job
 from disturbances.retrieval.spray import PAPER_SHARE_LEFT, WaterSpray, water_needed
 from studies.report.display import Display
 from studies.report.page import Plot
-from studies.report.plotting import COLOURS, RED, legend_above
+from studies.report.plotting import COLOURS, RED, legend_above, log_tick
 from studies.retrieval.papers import published
-from studies.retrieval.wording import log_tick
 from timeline import load
 from timeline.scenario.retrieval import job_of
 

@@ -11,12 +11,12 @@ from disturbances.retrieval.despinner import Despinner, Figures, Job
 from studies.files import Files, to_csv
 from studies.report.display import Display, elapsed
 from studies.report.page import Block, Page, Plot, Table
-from studies.report.plotting import GREY, legend_above
+from studies.report.plotting import GREY, legend_above, log_tick
 from studies.retrieval.fitting import Fitting
 from studies.retrieval.papers import reference_tables
 from studies.retrieval.sensitivity import sensitivity
 from studies.retrieval.spray_plots import spray_studies
-from studies.retrieval.wording import RateUnit, cells, detail, log_tick
+from studies.retrieval.wording import RateUnit, cells, detail
 from studies.single.page import provenance
 from studies.single.plots import vector
 from studies.study import Study, as_scenario

@@ -43,11 +43,6 @@ class RateUnit:
         return f"{number(rate / self.size)} {self.name}"
 
 
-def log_tick(value: float, _: object) -> str:
-    """matplotlib's own labels for a logarithmic axis are mathtext, which reports switch off."""
-    return number(value)
-
-
 def energy(joules: float) -> str:
     return f"{number(joules / 3600)} W h"
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from acs.maths.records import Array
 from studies.single.plots import vector
+from studies.study import with_gyros
 from studies.uncertainty.drawing import Dispersed
 from timeline import InputError, Result, Scenario, simulate
 
@@ -50,9 +51,7 @@ class Flier:
 
 
 def _outputs(result: Result) -> list[float]:
-    own = result.summary
-    # With a chaser, the gyros that matter are its own.
-    gyros = getattr(own, "chaser", None) or own
+    own, gyros = result.summary, with_gyros(result).summary
     values = {name: getattr(gyros if index < 6 else own, name) for index, name in enumerate(OUTPUTS)}
     values["consumed_kg"] = sum(own.consumed_kg.values())
     return [math.nan if value is None else float(value) for value in values.values()]
