@@ -13,7 +13,7 @@ from studies.report.display import Display
 from studies.report.page import Plot
 from studies.single.study import run
 from tests.support import body, quaternions, vectors
-from timeline import InputError, load, simulate
+from timeline import InputError, SimulationError, load, simulate
 
 PYRAMID = {"kind": "single-gimbal"}
 PARALLEL = {"kind": "double-gimbal", "layout": "parallel", "count": 4}
@@ -91,6 +91,14 @@ def test_a_fault_in_mid_manoeuvre_conserves_momentum_and_the_rest_finish_it(cmgs
 @pytest.mark.parametrize("cmgs", [{}, PYRAMID, PARALLEL, WHEELS], ids=str)
 def test_a_cluster_starts_settled_so_an_undisturbed_vehicle_stays_still(cmgs):
     assert flown(cmgs, 200, initial={"momentum": [0.2, 0, 0.1]}).summary.peak_attitude_error_deg < 1e-8
+
+
+def test_a_state_that_stops_being_finite_ends_the_run_and_names_the_time():
+    # A hidden state that grows 1e18 times a second passes 1e308 after 18 steps, and zero times that is NaN.
+    runaway = {"a": [[1e18]], "b": np.ones((1, 6)), "c": np.zeros((3, 1)), "d": np.zeros((3, 6)), "sample_time": 1}
+    start = {"rate": {"value": [1, 0, 0], "unit": "rad/s"}}
+    with pytest.raises(SimulationError, match=r"stopped being finite at 19\b"):
+        flown(PYRAMID, 60, control={"controller": runaway}, initial=start)
 
 
 def test_wheels_share_momentum_by_least_squares_and_keep_to_their_torque_limit():
