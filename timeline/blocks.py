@@ -44,7 +44,8 @@ def interconnect(scenario: Scenario) -> Blocks:
     if not scenario.is_controlled:
         raise InputError(f"{scenario.source}: control is off, so there is no loop; add [cmgs] or set control.mode")
     parts = _Parts(scenario)
-    controller = as_state_space(controller_for(scenario).gains, scenario.control_period)
+    design = controller_for(scenario)
+    controller = as_state_space(design.gains, scenario.control_period)
     controller.update_names(inputs=signal("error", "rate_error", "excess"))
     system = control.interconnect(
         [parts.vehicle(), parts.guidance(), controller, parts.steering()],
@@ -55,7 +56,8 @@ def interconnect(scenario: Scenario) -> Blocks:
         name="loop",
     )
     start = parts.start
-    return Blocks(system, np.r_[start.attitude, start.total_momentum, parts.first_angles, np.zeros(controller.nstates)])
+    memory = np.zeros(controller.nstates) if design.first_state is None else design.first_state
+    return Blocks(system, np.r_[start.attitude, start.total_momentum, parts.first_angles, memory])
 
 
 class _Parts:

@@ -48,9 +48,9 @@ def simulate(scenario: Scenario, *, disturbances: Iterable[Sampled] = (), progre
     run = Run(scenario, sky, assemble_flight(scenario, start, surroundings, controller, laws), laws)
     run.journal.warnings += warnings
     if controller and not controller.margins.stable:
-        run.journal.warn(
-            "The control loop is unstable. Its feedback is positive, so attitude gains should be negative."
-        )
+        own = "Its feedback is positive, so attitude gains should be negative."
+        advice = own if scenario.control.controller else "Check control.design_inertia and control.bandwidth."
+        run.journal.warn(f"The control loop is unstable. {advice}")
 
     tanks = {spec.vent: FillingTank(run, name, spec) for name, spec in scenario.tanks.items()}
     venting = Venting(run, tanks)
@@ -82,7 +82,7 @@ def simulate(scenario: Scenario, *, disturbances: Iterable[Sampled] = (), progre
     for span in run.journal.spans:
         if span.end_s is None:
             run.journal.close(span)
-    summary = summarise(run, start.total_momentum, controller, supervisor, venting, laps.all() if laps else [])
+    summary = summarise(run, controller, supervisor, venting, laps.all() if laps else [])
     return Result(
         scenario,
         replace(summary, retrieval=retrieval, chaser=chaser.summary if chaser else None) if capture else summary,

@@ -8,7 +8,7 @@ import numpy as np
 from acs.cmg.cluster import CAUSES
 from acs.design import Design
 from acs.maths.constants import STANDARD_GRAVITY
-from acs.maths.records import Array
+from acs.maths.rotations import matrices_of
 from timeline.loop.assembly import THRUSTERS
 from timeline.processes.orbits import Lap
 from timeline.processes.supervision import Supervisor
@@ -23,7 +23,6 @@ AT_START, IN_MOTION, OTHERS = "momentum at the start", "vehicle's own rotation",
 
 def summarise(
     run: Run,
-    first_momentum: Array,
     design: Design | None,
     supervisor: Supervisor,
     venting: Venting,
@@ -32,7 +31,7 @@ def summarise(
     scenario, loop = run.scenario, run.flight.loop
     watch, cluster, firing = loop.watch, loop.cluster.state, loop.jets.firing
     names = scenario.cmgs.names if scenario.cmgs else []
-    shares = _shares(run, first_momentum)
+    shares = _shares(run)
     warnings = list(dict.fromkeys(run.journal.warnings))
     if len(warnings) > MOST_WARNINGS:
         warnings[MOST_WARNINGS:] = [f"{len(warnings) - MOST_WARNINGS} more warnings are left out."]
@@ -89,12 +88,15 @@ def _consumed(run: Run, venting: Venting) -> dict[str, float]:
     return masses
 
 
-def _shares(run: Run, first_momentum: Array) -> list[Contribution]:
+def _shares(run: Run) -> list[Contribution]:
     momentum = run.flight.loop.watch.mark_momentum
     size = math.hypot(*momentum)
     if size <= 1e-9 * run.flight.loop.cluster.state.rotor_momentum:
         return []
-    impulses = {AT_START: first_momentum, **run.flight.impulses(at_mark=True)}
+    # The cluster's alone: the vehicle's own spin, which in a local-vertical mode dwarfs it, counts only as it changes.
+    first = run.flight.loop.recorder.samples[:1]
+    at_start = matrices_of(first["attitude"])[0] @ first["cluster_momentum"][0]
+    impulses = {AT_START: at_start, **run.flight.impulses(at_mark=True)}
     parts = dict(zip(impulses, (np.array(list(impulses.values())) @ momentum / size).tolist(), strict=True))
     parts[IN_MOTION] = size - sum(parts.values())
     ranked = sorted((part for part in parts.items() if abs(part[1]) > 1e-9 * size), key=lambda part: -abs(part[1]))

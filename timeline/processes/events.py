@@ -128,7 +128,9 @@ class Events:
         assert event.slew and event.duration
         turn = self._guidance.request()
         yield turn
-        path = track_through(self._run.clock.seconds, event.duration, [(0, 0, 0), event.slew], np.zeros((2, 3)))
+        # The third node holds the turn, because the loop sees the slew's last instant before this process does.
+        turns = [(0, 0, 0), event.slew, event.slew]
+        path = track_through(self._run.clock.seconds, event.duration, turns, np.zeros((3, 3)))
         flight.command(slew=path)
         yield from self._run.journal.lasting(event, event.duration)
         flight.command(slew=STILL, slewed=compose(flight.loop.guidance.slewed, from_rotation_vector(event.slew)))

@@ -28,7 +28,5 @@ class Faults:
     def stick(self, event: Event) -> Process:
         run, cmgs = self._run, self._run.scenario.cmgs
         assert cmgs is not None
-        unit, _, gimbal = event.subject.partition(".")
-        joint = cmgs.free_joints[gimbal or next(iter(cmgs.free_joints))]
-        run.refit(lock(run.flight.loop.cluster, cmgs.names.index(unit), joint))
+        run.refit(lock(run.flight.loop.cluster, *cmgs.gimbal(event.subject)))
         yield from run.journal.lasting(event, None)
