@@ -55,6 +55,7 @@ def assert_refused(outcome, message):
         ("", "format: is missing"),
         ("format = 1\nduration = 1", "vehicle: is missing"),
         (BASE + "duration = '1e6 day'", "duration.*the limit is 400"),
+        (BASE + "[[events]]\ntorque = [1e9, 0, 0]", r"events\[0\].torque: spins the vehicle up.*its duration"),
         (BASE + "sample = '1 ms'", "sample.*the limit is 5,000,000"),
         (BASE + "[[events]]\nvent = 'm092'\nevery = '1 ms'", r"events\[0\].every.*200,000 events"),
         (BASE + "[[events]]\n" * (limits.EVENTS + 1), "more than 200,000 events"),

@@ -148,6 +148,7 @@ def test_a_time_of_day_is_not_elapsed_time(read, skylab):
     assert read("event,start\nm092,14:30", noon)[0].start == 14.5 * 3600
     for content in ("event,start (UTC)\nm092,14:30", "event,start\nm092,2:30 PM", "event,start\nm092,14:30Z"):
         assert read(content, noon)[0].start == 2.5 * 3600
+    assert read("event,start,end\nm092,1973-11-23 14:30,14:45", noon)[0].duration == 900
 
 
 def test_other_rows_or_the_heading_settle_the_order_of_a_date(read):
@@ -216,6 +217,7 @@ def test_says_what_it_left_out_or_assumed(read, caplog, monkeypatch):
         ("event,start\n#REF!,1 s", "row 2.*no vent called"),
         ("title\nevent,start\nurin dump,0 s", 'row 3.*no vent called "urin dump". Did you mean "urine-dump"'),
         ("event,start\nfail cmg4,0 s", 'row 2.*no CMG called "cmg4"'),
+        ('event,start,torque\ntorque,0 s,"[1,000 0 0] Nm"', "row 2.*thousands or decimals"),
         ("event,start\ntorque,0 s", "row 2.*three components"),
         ("event,start,slew,duration\nslew,0 s,[0 0 90],9 s", 'row 2, column "slew": an angle.*needs its unit'),
         ("event,start,Amount\nm092,9 s\nm092,0 s,4 ft", 'row 3, column "Amount": "ft" has the wrong dimension'),

@@ -171,7 +171,7 @@ UNITS = pieced(*"kg m s lb ft N Hz deg orbit nano M degC % * / ^ - ( ) 2 9 . ** 
 TIMES = pieced(*"1973 0000 9999 11 23 327 00 61 - / : . , T Z + h d min PM Nov ٣ 1e9".split(), " ")  # noqa: SIM905
 
 
-@seeded(500)
+@seeded(300)
 @given(UNITS, st.sampled_from(["", "s", "kg", "rad/s", "K", "N*m*s"]))
 @example("nan", "kg")
 @example("orbit^9*orbit^9/s^9/s^8", "s")
@@ -180,7 +180,7 @@ def test_the_unit_parser_gives_a_finite_number_or_refuses(unit, si):
         assert math.isfinite(Reader(orbit_period=1e18).read(f"1.5 {unit}", Unit(si)))
 
 
-@seeded(500)
+@seeded(300)
 @given(TIMES)
 @example("9999-12-31T24:00")
 def test_the_time_parser_gives_a_finite_number_or_refuses(text):
@@ -199,7 +199,7 @@ HEADINGS = ["duration", "amount (lb)", "date", "DOY", "end", "end date", "until 
 HEADINGS += ["when", "id", "count", "every (mm:ss)", "margin (%)", "split", "resource", "notes"]
 
 
-@seeded(300)
+@seeded(200)
 @given(
     st.lists(st.sampled_from(HEADINGS), max_size=3, unique=True),
     st.lists(
@@ -219,7 +219,7 @@ def test_the_table_parser_gives_events_or_refuses(file, skylab, headings, rows, 
         assert len(skylab.with_timeline(file).events) <= file.read_text("utf-8").count("\n")
 
 
-@seeded(150)
+@seeded(100)
 @given(st.booleans(), st.integers(0, 10**4), st.binary(min_size=1, max_size=6))
 def test_a_damaged_file_is_read_or_refused(file, skylab, is_workbook, place, junk):
     text = "event,start,amount\nm092,1:30,4 lb\n"

@@ -12,9 +12,12 @@ from timeline.scenario import constraints, limits, retrieval
 from timeline.scenario.events import Event
 from timeline.scenario.schema import Scenario
 
+_MOST_RESISTED = 0.01  # rad/s^2; a controller may hold a gentler torque for as long as it lasts
+
 
 def check(scenario: Scenario) -> None:
     _check_size(scenario)
+    _check_spin_up(scenario)
     _check_control(scenario)
     _check_plumbing(scenario)
     _check_events(scenario)
@@ -40,6 +43,25 @@ def _check_size(scenario: Scenario) -> None:
         if total > limits.EVENTS:
             key = f"events[{index}].every" if event.every else "events"
             raise BadKey(key, f"makes more than {limits.EVENTS:,} events, which is the limit")
+
+
+def _check_spin_up(scenario: Scenario) -> None:
+    """A torque with the wrong unit, or with no duration, can spin the vehicle until a run would take days."""
+    if scenario.stop_rate or scenario.devices:
+        return
+    inertia = sum(scenario.vehicle.inertia[axis][axis] for axis in range(3)) / 2  # no moment is larger
+    for index, event in enumerate(scenario.events):
+        if event.torque and (left := scenario.duration - event.start) > 0:
+            speeding = math.hypot(*event.torque) * (1.0 if event.scale is None else event.scale) / inertia
+            lasts = min(event.duration or left, left)
+            coasts = left - lasts if len(scenario.events) == 1 else 0.0  # another event may stop it
+            steps = speeding * lasts * (lasts / 2 + coasts) / scenario.step_angle
+            if steps > limits.STEPS and (speeding > _MOST_RESISTED or not scenario.is_controlled):
+                raise BadKey(
+                    f"events[{index}].torque",
+                    f"spins the vehicle up to {speeding * lasts:.3g} rad/s, which needs more than the limit of "
+                    f"{limits.STEPS:,} steps; check its unit and its duration",
+                )
 
 
 def _check_control(scenario: Scenario) -> None:

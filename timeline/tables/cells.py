@@ -26,7 +26,7 @@ _BARE = re.compile(r"\d{1,9}([.,]\d{1,20})?")
 _DAY_ZERO = datetime(1899, 12, 30, tzinfo=UTC)
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
-_DAY_AND_CLOCK = re.compile(r"(?:(gmt|utc|met) ?)?(\d{1,3})(?:[/ t-]|:(?=\d+:\d+:))(\d\d?:.*)", re.IGNORECASE)
+_DAY_AND_CLOCK = re.compile(r"(?:(gmt|utc|doy|met) ?)?(\d{1,3})(?:[/ t-]|:(?=\d+:\d+:))(\d\d?:.*)", re.IGNORECASE)
 _CALENDAR_NOTE = re.compile(r"\b(utc|gmt|z|zulu|doy|day of year|date)\b(?! ?[+-] ?\d)|yy", re.IGNORECASE)
 _ELAPSED_NOTE = re.compile(r"\b(met|elapsed)\b|^\[?[dhms\]/ ]+:[hms:.0]+$", re.IGNORECASE)
 _MINUTES_NOTE = re.compile(r"m+:s+|min:sec", re.IGNORECASE)
@@ -136,11 +136,14 @@ class Cells:
 
     def _vector(self, text: str, column: Column) -> dict[str, Any]:
         match = re.fullmatch(r"[\[(]?([\d\s.,;eE+-]*\d)\s*[\])]?\s*(.*)", text.replace("−", "-"), re.DOTALL)
-        for separator in (r"\s*;\s*", r"\s*,\s*", r",?\s+") if match else ():
-            assert match
-            parts = [part.replace(",", ".") for part in re.split(separator, match[1].strip())]
-            if len(parts) == 3 and all(re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", part) for part in parts):
-                return {"value": list(map(float, parts)), "unit": match[2] or column.note}
+        numbers, own_unit = match.groups() if match else ("", "")
+        for separator in (r"\s*;\s*", r"\s*,\s*", r",?\s+"):
+            parts = re.split(separator, numbers.strip())
+            if len(parts) == 3 and all(
+                re.fullmatch(r"[+-]?(\d+[.,]?\d*|\.\d+)([eE][+-]?\d+)?", part) for part in parts
+            ):
+                values = [float(self._quantity(part, "") if "," in part else part) for part in parts]
+                return {"value": values, "unit": own_unit or column.note}
         unit = "N*m" if column.key == "torque" else "deg"
         raise ValueError(f'cannot read "{text}"; write three numbers and a unit, as in [0.5 -1 0] {unit}')
 
@@ -250,10 +253,8 @@ class Cells:
         )
 
 
-def is_whole_day(cell: Any) -> bool:
-    if isinstance(cell, str):
-        return ":" not in cell and is_date(cell)
-    return type(cell) is date and cell.year >= _FIRST_REAL_YEAR
+def is_dated(cell: Any) -> bool:
+    return is_date(cell) if isinstance(cell, str) else isinstance(cell, date) and cell.year >= _FIRST_REAL_YEAR
 
 
 def _options(text: str) -> dict[str, Any]:

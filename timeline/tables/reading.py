@@ -15,7 +15,7 @@ from timeline.scenario.merging import Document
 from timeline.scenario.schema import Scenario
 from timeline.scenario.text import notices, tidied
 from timeline.scenario.variations import with_values, written_events
-from timeline.tables.cells import Cells, is_whole_day
+from timeline.tables.cells import Cells, is_dated
 from timeline.tables.columns import DAYS, VECTORS, columns_of, gives_a_time
 from timeline.tables.names import EventNames
 from timeline.tables.quoting import BLANKS
@@ -168,13 +168,15 @@ class _Table:
         return start, event
 
     def _value(self, key: str, given: Given) -> Any:
-        dated = "end date" if key == "end" and "end date" in given else "date"
+        dated = "date"
+        if key == "end":
+            dated = "end date" if "end date" in given else "start" if is_dated(given.get("start")) else "date"
         day = (self._columns[dated], given[dated]) if dated in given else None
         if key == "start":
             if self._has_dated_rows and not day:
                 raise BadKey("date", "is empty, though the rows above have dates; fill it in")
             self._has_dated_rows = bool(day)
-            if self._other_time and is_whole_day(given[key]):
+            if self._other_time and is_dated(given[key]) and ":" not in str(given[key]):
                 raise ValueError(f'has no time of day; if "{self._other_time}" holds that, head this column "date"')
         return self._cells.value(self._columns[key], given[key], day)
 
