@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
 
-from acs.budget import Course, Night, course_through
+from acs.budget import Course, Night, chart, course_through
 from acs.cmg.kinds import Wheels
 from acs.horizon import PER_NIGHT, Horizon, horizon_times
 from acs.maths.records import Array
@@ -27,7 +27,7 @@ from timeline.scenario.events import Event
 from timeline.start import planning_horizon, starting_state
 
 MOST_NIGHTS = 50
-FEWEST_TIMES, QUIET_SAMPLES = 400, 8000
+FEWEST_TIMES, MOST_FIXED_EDGES, QUIET_SAMPLES = 100, 400, 8000
 ENDLESS = 1000.0  # times a real unit's momentum
 
 
@@ -61,6 +61,9 @@ class QuietDay:
         self.aims = aims_of(scenario, start.cluster.state.capacity or scenario.cmgs.momentum)
         # At torque equilibrium the controller itself unloads, so each event's effect has to be flown too.
         self._self_unloading = scenario.mode == "torque-equilibrium"
+        # Where the attitude is known beforehand, the controller's transients are left out, as they are for what moves.
+        turns = self._self_unloading or any(event.slew for event in scenario.events)
+        self._nominal = None if turns else start.nominal
         changes = {
             "control": unmanaged,
             "duration": self.end,
@@ -89,22 +92,23 @@ class QuietDay:
         return resampled(values, columns["t_s"].values, times)
 
     def chart(self, times: Array) -> Course:
+        inertia, has_gradient = np.array(self.scenario.vehicle.inertia), self.scenario.has_gravity_gradient
+        if self._nominal:
+            return chart(times, self._positions if has_gradient else None, self._nominal, inertia)
         quaternions = self._sampled("q{}", times, "xyzw")
         to_inertial = matrices_of(quaternions / np.linalg.norm(quaternions, axis=1, keepdims=True))
         position = np.einsum("nji,nj->ni", to_inertial, sample(self._positions, times)[0])
-        rate, inertia = self._sampled("w{}_rad_s", times), np.array(self.scenario.vehicle.inertia)
-        return course_through(
-            times, to_inertial, rate, inertia, position if self.scenario.has_gravity_gradient else None
-        )
+        rate = self._sampled("w{}_rad_s", times)
+        return course_through(times, to_inertial, rate, inertia, position if has_gradient else None)
 
-    def momentum(self, times: Array) -> Array:
-        return self._sampled("h{}_Nms", times)
+    def momentum(self, course: Course) -> Array:
+        return course.in_body(self._sampled("total_{}_Nms", course.times)) - course.rate @ course.inertia
 
     def times(self, slots: Iterable[Slot]) -> Array:
         """Without manoeuvres, peaks come where events start and end, so those times are included."""
         if self.nights:
             return horizon_times(0.0, self.end, self.nights, self.period / STEPS)
-        every = [*slots, *self.tasks.fixed[:FEWEST_TIMES]]
+        every = [*slots, *self.tasks.fixed[:MOST_FIXED_EDGES]]
         edges = [
             start + lasting for slot in every for start in slot.starts for lasting in (0, slot.piece.push.duration)
         ]
@@ -135,7 +139,7 @@ class Ledger:
         self.today = (self.course.times >= 0) & (self.course.times <= quiet.scenario.duration + 1e-6)
         # Before the run, gravity gradient acts alone on the momentum that the run would otherwise start with.
         gathered = self.course.free_momentum(np.zeros(3))
-        others = np.einsum("nij,nj->ni", self.course.to_inertial, quiet.momentum(self.course.times) - gathered)
+        others = np.einsum("nij,nj->ni", self.course.to_inertial, quiet.momentum(self.course) - gathered)
         first = int(self.today.argmax())
         if first:
             drift = self.course.to_inertial[first] @ gathered[first] - self.course.to_inertial[0] @ gathered[0]

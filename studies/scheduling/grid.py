@@ -8,7 +8,7 @@ from studies.scheduling.tasks import INSTANT, Piece, Schedule, Slot, Tasks
 
 USUAL_SLOTS, MOST_SLOTS = 560, 4000
 ROUND_STEPS = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 900, 1200)
-MOST_CHAINED = 300  # starts for one piece
+MOST_CHAINED, MOST_ALIGNED = 300, 20  # starts for one piece
 
 
 def _window(piece: Piece) -> tuple[float, float]:
@@ -36,14 +36,15 @@ def slots_on(tasks: Tasks, step: float) -> list[Slot]:
     return slots
 
 
-def slots_near(schedule: Schedule, step: float) -> list[Slot]:
+def slots_near(tasks: Tasks, schedule: Schedule, step: float) -> list[Slot]:
     """A finer grid around each start, and the times at which it would begin or end together with another event."""
-    together = [time for slot in schedule for time in (slot.start, slot.start + slot.piece.push.duration)]
+    others = (*schedule, *tasks.fixed)
+    together = [time for slot in others for time in (slot.start, slot.start + slot.piece.push.duration)]
     slots: list[Slot] = []
     for piece, start in schedule:
         aligned = [time - lead for time in together for lead in (0.0, piece.push.duration)]
         nearby = [time for time in aligned if abs(time - start) < 4 * step]
-        slots += _within_window(piece, [*(start + step * n for n in range(-4, 5)), *nearby])
+        slots += _within_window(piece, [*(start + step * n for n in range(-4, 5)), *nearby[:MOST_ALIGNED]])
     return slots
 
 

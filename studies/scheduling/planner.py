@@ -10,7 +10,7 @@ from acs.maths.records import Array
 from studies.scheduling.budget import Ledger, QuietDay
 from studies.scheduling.conflicts import workable
 from studies.scheduling.envelope import Envelope
-from studies.scheduling.grid import slots_near, slots_on
+from studies.scheduling.grid import slots_near, slots_on, usual_step
 from studies.scheduling.program import Goal, Lessons, Planes, Program, Solution
 from studies.scheduling.rules import wholeness
 from studies.scheduling.tasks import Schedule, Slot
@@ -18,7 +18,7 @@ from studies.single.plots import vector
 from timeline import Result
 from timeline.lookahead import resampled
 
-MOST_NEW_PLANES = 150  # in one round
+MOST_NEW_PLANES = 30  # in one round
 
 
 class Effort(NamedTuple):
@@ -30,7 +30,7 @@ class Effort(NamedTuple):
 
 
 # With manoeuvres each solve is dearer, and the flight less like the plan, so less precision is of use.
-WITH_NIGHTS, WITHOUT = Effort(0.04, 0.01, 4, 1, 1), Effort(0.002, 0.0005, 6, 12, 2000)
+WITH_NIGHTS, WITHOUT = Effort(0.04, 0.01, 4, 1, 1), Effort(0.002, 0.0005, 8, 30, 500)
 
 
 class Choice(NamedTuple):
@@ -39,15 +39,16 @@ class Choice(NamedTuple):
 
 
 class Planner:
-    def __init__(self, quiet: QuietDay, step: float, seconds: float, tick: Callable[[], None]) -> None:
-        """The solver gets about `seconds` in all. `tick` is called after each solve."""
-        self._quiet, self._step, self._tick = quiet, step, tick
+    def __init__(self, quiet: QuietDay, step: float | None, seconds: float, tick: Callable[[], None]) -> None:
+        """A `step` that is given is kept to. The solver gets about `seconds`, and calls `tick` after each solve."""
+        self._quiet, self._tick, self.step = quiet, tick, step or usual_step(quiet.tasks)
+        self._divisions = () if step or quiet.nights else (4, 16)
         self._deadline, self._longest = time.monotonic() + seconds, seconds / 3
         self.timed_out = False
         self.effort = WITH_NIGHTS if quiet.nights else WITHOUT
         self._lessons = Lessons(Planes(1 - self.effort.precision / 5), Planes(0.99), np.zeros(1), [])
         self._times = np.zeros(1)
-        self._lay_out(workable(quiet.tasks, slots_on(quiet.tasks, step)))
+        self._lay_out(workable(quiet.tasks, slots_on(quiet.tasks, self.step)))
 
     def _lay_out(self, slots: Sequence[Slot], about: Schedule | None = None) -> None:
         """Linearise about a schedule, or at first about every event smeared evenly over its window."""
@@ -68,10 +69,13 @@ class Planner:
         self.program = Program(ledger, slots, impulse, plan, self.envelope)
 
     def _touch(self, momentum: Array, least: Array | float) -> int:
-        sizes = np.linalg.norm(momentum, axis=1)
-        beyond = np.flatnonzero(sizes > least)
-        if not self._quiet.nights and len(beyond) > MOST_NEW_PLANES:
-            beyond = np.union1d(beyond[:: len(beyond) // MOST_NEW_PLANES + 1], [(sizes - least).argmax()])
+        excess = np.linalg.norm(momentum, axis=1) - least
+        beyond = np.flatnonzero(excess > 0)
+        if not self._quiet.nights:  # with no manoeuvre to slip between them, planes at the summits are enough
+            rises = np.diff(excess, prepend=-np.inf, append=-np.inf)
+            slope = np.sign(rises) * (np.abs(rises) > 1e-7 * excess.max(initial=0.0))
+            summits = np.flatnonzero((excess > 0) & (slope[:-1] >= 0) & (slope[1:] <= 0) & (slope[:-1] != slope[1:]))
+            beyond = summits[np.argsort(-excess[summits], kind="stable")[:MOST_NEW_PLANES]]
         return self._lessons.planes.touch(self._times[beyond], momentum[beyond])
 
     def _touch_offsets(self, points: Array, least: float) -> int:
@@ -90,7 +94,7 @@ class Planner:
         if solution is None:
             return None, False
         limit, size = self._quiet.aims.limit, np.linalg.norm(solution.momentum, axis=1)
-        allowed = np.full(len(size), np.inf if goal.bare and goal.with_gas else solution.peak)
+        allowed = np.full(len(size), 1e9 if goal.bare and goal.with_gas else solution.peak)
         if goal.with_gas:
             directions = solution.momentum / np.maximum(size, 1e-300)[:, None]
             normals, distances = self.envelope.faces(np.arange(len(size)), directions)
@@ -111,7 +115,7 @@ class Planner:
     def best(self, goal: Goal, refine: bool = False) -> Choice | None:
         """None if the solver finds nothing in its time. To `refine` is to try again with finer starts near the best."""
         found = None
-        for division in (4, 16, None) if refine else (None,):
+        for division in (*self._divisions, None) if refine else (None,):
             self.relax(goal)
             for _ in range(self.effort.rounds):
                 solution, settled = self._solve(goal, whole=True)
@@ -122,7 +126,7 @@ class Planner:
                 if settled or solution is None:
                     break
             if found and (division or self._quiet.nights):
-                near = slots_near(found.schedule, self._step / division) if division else []
+                near = slots_near(self._quiet.tasks, found.schedule, self.step / division) if division else []
                 self._lay_out(list(dict.fromkeys([*self.slots, *near])), found.schedule)
         return found
 

@@ -45,7 +45,12 @@ class Trial:
 
 class Search:
     def __init__(
-        self, quiet: QuietDay, before: Result, step: float, seconds: float, progress: Callable[[float, float], None]
+        self,
+        quiet: QuietDay,
+        before: Result,
+        step: float | None,
+        seconds: float,
+        progress: Callable[[float, float], None],
     ) -> None:
         self._quiet, self._tasks, solves = quiet, quiet.tasks, itertools.count(1)
         self._law = "predictive" if quiet.nights else None

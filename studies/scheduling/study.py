@@ -12,7 +12,7 @@ from studies.files import Files, to_csv
 from studies.report.display import Display
 from studies.report.page import Page
 from studies.scheduling.budget import QuietDay
-from studies.scheduling.grid import MOST_SLOTS, total_width, usual_step
+from studies.scheduling.grid import MOST_SLOTS, total_width
 from studies.scheduling.rules import broken, rules_for
 from studies.scheduling.search import Search, is_clean
 from studies.scheduling.tasks import Schedule, Tasks
@@ -108,7 +108,7 @@ def optimize(
         raise InputError(f"time limit: must be more than 0 s, not {time_limit:g}")
     if step is not None and not (least := total_width(tasks) / MOST_SLOTS) < step < math.inf:
         raise InputError(f"step: must be finite and more than {least:.3g} s for these windows, not {step:g}")
-    quiet, step, before = QuietDay(tasks), step or usual_step(tasks), simulate(tasks.scenario)
+    quiet, before = QuietDay(tasks), simulate(tasks.scenario)
     search = Search(quiet, before, step, time_limit, progress or (lambda done, total: None))
     best = search.run()
     warnings = [*_notes(tasks), *best.flight.summary.warnings]
@@ -121,7 +121,7 @@ def optimize(
         moves=_moves(best.schedule),
         bound_peak_Nms=search.least_peak(),
         bound_gas_Ns=0.0 if clean else search.least_gas(),
-        step_s=step,
+        step_s=search.planner.step,
         flights=len(search.trials),
         other_failures=best.twins if clean else {},
         warnings=warnings,
