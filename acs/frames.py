@@ -1,13 +1,13 @@
 """From TEME, the frame of a two-line element set, to EME2000."""
 
 import math
-from datetime import UTC, datetime
+from datetime import datetime
 
 import numpy as np
 
+from acs.maths.constants import J2000
 from acs.maths.records import Array
 
-J2000 = datetime(2000, 1, 1, 12, tzinfo=UTC)
 X, Y, Z = range(3)
 ARCSECOND = math.pi / 648_000
 

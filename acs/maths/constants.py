@@ -1,5 +1,9 @@
 """Physical constants and the clock's resolution, in SI."""
 
+from datetime import UTC, datetime
+
+J2000 = datetime(2000, 1, 1, 12, tzinfo=UTC)
+
 EARTH_MU = 3.986004418e14
 EARTH_RADIUS = 6_378_137.0
 EARTH_J2 = 1.08262668e-3

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import WrapSerializer, WrapValidator
 
+from acs.maths.constants import J2000
 from acs.maths.quantities import Triple, Unit
 from acs.maths.records import Array
 from acs.maths.specs import BadKey
@@ -15,7 +16,6 @@ from acs.maths.tracks import Track, constant_track, sample, track_through
 
 IGRF = "igrf"
 FIRST_DATE, LAST_DATE = datetime(1900, 1, 1, tzinfo=UTC), datetime(2030, 1, 1, tzinfo=UTC)
-NOON_2000 = datetime(2000, 1, 1, 12, tzinfo=UTC)
 FIELD_STEP = 60.0  # cubic interpolation along a low orbit is then good to about 1 nT
 BATCH = 1500  # points that share one date's coefficients: about a day
 OFF_POLE = 1e-9  # rad: the eastward component divides by the sine of the colatitude
@@ -64,7 +64,7 @@ def field_track(
 
 def inertial_field(epoch: datetime, times: Array, positions: Array) -> Array:
     """IGRF [T] at `positions` [m], both in EME2000, with the coefficients of the first of `times`."""
-    to_earth = earth_orientation(((epoch - NOON_2000).total_seconds() + times) / 86400)
+    to_earth = earth_orientation(((epoch - J2000).total_seconds() + times) / 86400)
     date = epoch + timedelta(seconds=min(float(times[0]), (LAST_DATE - epoch).total_seconds()))
     return np.einsum("nji,nj->ni", to_earth, earth_fixed_field(date, np.einsum("nij,nj->ni", to_earth, positions)))
 

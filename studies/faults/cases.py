@@ -6,11 +6,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from acs.cmg.cluster import SPIN
-from timeline import Scenario, Summary, simulate
+from acs.cmg.envelope import reaches
+from studies.single.envelope import at_the_end
+from studies.single.plots import vector
+from timeline import Result, Scenario, simulate
 
 MOST_UNITS_FOR_ALL_PAIRS = 6
 SWEEP_TIMES = 8
+SAMPLES = 1000
 
 
 @dataclass(frozen=True)
@@ -41,7 +47,7 @@ class Case:
     first_control_loss_s: float | None
     capacity_Nms: float
     peak_momentum_Nms: float
-    margin: float | None  # the share of the final capacity left at the peak; None with no capacity
+    margin: float | None  # the least share of the envelope left free; None with no capacity
     thruster_impulse_Ns: float
     peak_attitude_error_deg: float | None
     on_thrusters: bool  # too few units are left to hold three axes, so the thrusters do
@@ -63,7 +69,8 @@ class Trial:
         scenario = self.scenario
         if self.beta_deg is not None:
             scenario = scenario.set({"orbit.beta": f"{self.beta_deg!r} deg"})
-        summary = fly(self.fault.applied(scenario, self.start))
+        result = fly(self.fault.applied(scenario, self.start))
+        summary = result.summary
         own = scenario.orbit.beta if scenario.orbit else None
         return Case(
             self.day,
@@ -76,16 +83,29 @@ class Trial:
             summary.first_control_loss_s,
             summary.capacity_Nms,
             summary.peak_momentum_Nms,
-            1 - summary.peak_momentum_Nms / summary.capacity_Nms if summary.capacity_Nms else None,
+            _margin(result, self.start) if summary.capacity_Nms else None,
             summary.thruster_impulse_Ns,
             summary.peak_attitude_error_deg,
             summary.capacity_Nms == 0 and scenario.uses_thrusters,
         )
 
 
-def fly(scenario: Scenario) -> Summary:
-    """Only the summary is wanted, and it does not depend on the sampling."""
-    return simulate(scenario.model_copy(update={"sample": scenario.duration})).summary
+def fly(scenario: Scenario) -> Result:
+    return simulate(scenario.model_copy(update={"sample": scenario.duration / SAMPLES}))
+
+
+def _margin(result: Result, fault_start: float) -> float:
+    """Against the envelope that is left at the end, from when a rotor that failed has spun down."""
+    summary, cmgs = result.summary, result.scenario.cmgs
+    assert cmgs is not None
+    cluster = at_the_end(result)
+    if cluster.state.spherical and fault_start == 0:
+        usage = summary.peak_momentum_Nms / summary.capacity_Nms
+    else:
+        settled = min(fault_start + cmgs.spin_down, summary.end_s) if fault_start else 0.0
+        momentum = vector(result, "h{}_Nms")[result.columns["t_s"].values >= settled] + 1e-9 * cmgs.momentum
+        usage = float((np.linalg.norm(momentum, axis=1) / reaches(cluster, momentum).clip(summary.capacity_Nms)).max())
+    return 1 - min(max(usage, cmgs.saturation_limit * summary.saturated), 1.0)
 
 
 def _working(scenario: Scenario) -> list[str]:

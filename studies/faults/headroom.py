@@ -51,7 +51,7 @@ def with_venting_times(scenario: Scenario, factor: float) -> Scenario:
 
 def _clear(scenario: Scenario) -> bool:
     try:
-        return not fly(scenario).saturated
+        return not fly(scenario).summary.saturated
     except InputError:  # too small even for the momentum that it starts with
         return False
 

@@ -56,12 +56,11 @@ def before_and_after(result: Result) -> dict[str, Cluster]:
     """The whole cluster, and what the run's faults left of it; or with no faults, what the worst failure would."""
     cmgs = result.scenario.cmgs
     assert cmgs is not None
-    dead = [name for name in cmgs.names if name not in result.summary.working_units]
-    stuck = list(dict.fromkeys(span.subject for span in result.spans if span.kind == "stick"))
+    dead, stuck = _faults(result, cmgs)
     clusters = {"all working": assemble(cmgs)}
     if dead or stuck:
         faults = [f"{', '.join(names)} {fault}" for fault, names in (("failed", dead), ("stuck", stuck)) if names]
-        clusters["; ".join(faults)] = _at_the_end(result, cmgs, dead, stuck)
+        clusters["; ".join(faults)] = at_the_end(result)
     elif len(cmgs.names) > 1:
         without = {name: assemble(cmgs, dead=[name]) for name in cmgs.names[:MOST_TRIED]}
         worst = min(without, key=lambda name: round(without[name].state.capacity / cmgs.momentum, 2))
@@ -69,7 +68,17 @@ def before_and_after(result: Result) -> dict[str, Cluster]:
     return clusters
 
 
-def _at_the_end(result: Result, cmgs: Cmgs, dead: list[str], stuck: list[str]) -> Cluster:
+def _faults(result: Result, cmgs: Cmgs) -> tuple[list[str], list[str]]:
+    """The units that have failed by the end, and the gimbals that have stuck."""
+    dead = [name for name in cmgs.names if name not in result.summary.working_units]
+    return dead, list(dict.fromkeys(span.subject for span in result.spans if span.kind == "stick"))
+
+
+def at_the_end(result: Result) -> Cluster:
+    """The cluster as the run's faults left it."""
+    cmgs = result.scenario.cmgs
+    assert cmgs is not None
+    dead, stuck = _faults(result, cmgs)
     cluster = assemble(cmgs, dead=dead)
     if stuck:
         positions = cluster.joints["position"].copy()

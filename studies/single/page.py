@@ -20,7 +20,8 @@ MOST_LOG_ROWS = 500
 
 def run_page(result: Result, display: Display) -> Page:
     summary = result.summary
-    blocks = [*run_blocks(result, display), *closing_blocks(result, display)]
+    about = [Text(result.scenario.description)] if result.scenario.description else []
+    blocks = [*about, *run_blocks(result, display), *closing_blocks(result, display)]
     return Page(
         summary.name, verdict(result, display), tone(result), _figures(result, display), summary.warnings, blocks
     )

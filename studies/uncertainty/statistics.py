@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
 
 from acs.maths.records import Array
 
@@ -29,6 +28,8 @@ class Influence:
 def probability(flags: Array) -> Probability | None:
     if not len(flags):
         return None
+    from scipy import stats
+
     test = stats.binomtest(int(flags.sum()), len(flags))
     interval = test.proportion_ci(CONFIDENCE)
     return Probability(float(test.statistic), float(interval.low), float(interval.high))
@@ -46,6 +47,8 @@ def influences(names: Sequence[str], inputs: Array, output: Array) -> list[Influ
     count = len(output)
     if count < 8 or np.isnan(output).any() or np.ptp(output) == 0:
         return []
+    from scipy import stats
+
     ranks = stats.rankdata(output)
     ranks -= ranks.mean()
     bins, total, found = min(int(count**0.5 / 1.4), 10), ranks @ ranks, []
