@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from studies.files import Files, to_csv
+from studies.files import Body, Files, to_csv
 from studies.report.display import Display, elapsed, number
 from studies.report.page import Page, Plot, Table, Text
 from studies.report.plotting import TimeAxis, legend_above, short
@@ -56,7 +56,7 @@ class Comparison(Study):
             [label(run.scenario), *(getattr(with_gyros(run).summary, key) for key in _COLUMNS[1:])]
             for run in self.results
         ]
-        files: dict[str, str | bytes | None] = {"comparison.csv": to_csv(_COLUMNS, rows)}
+        files: dict[str, Body | None] = {"comparison.csv": to_csv(_COLUMNS, rows)}
         for folder, result in zip(self._folders(), self.results, strict=True):
             files |= {f"{folder}/{name}": body for name, body in RunStudy(result).files(display).items()}
         return files

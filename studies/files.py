@@ -2,7 +2,8 @@
 
 import contextlib
 import csv
-import io
+import filecmp
+import itertools
 import json
 import os
 import signal
@@ -10,11 +11,13 @@ import tempfile
 import threading
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 from timeline.errors import InputError
 
-Files = Mapping[str, str | bytes | None]  # by relative path; None removes one that an earlier run left
+Body = str | bytes | Iterator[str]  # a long file is given in pieces, which are never all in memory
+Files = Mapping[str, Body | None]  # by relative path; None removes one that an earlier run left
 
 
 def to_json(value: Any) -> str:
@@ -27,12 +30,14 @@ def as_text_cell(text: str) -> str:
 
 
 def to_csv(headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    return "".join(csv_lines(headers, rows))
+
+
+def csv_lines(headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> Iterator[str]:
     """Floats keep their full precision, and booleans are true or false."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(map(_cell, headers))
-    writer.writerows([value if type(value) is float else _cell(value) for value in row] for row in rows)
-    return text.getvalue()
+    writer = csv.writer(SimpleNamespace(write=str), lineterminator="\n")  # `writerow` returns what `write` does
+    for row in itertools.chain([headers], rows):
+        yield writer.writerow([value if type(value) is float else _cell(value) for value in row])
 
 
 def _cell(value: Any) -> Any:
@@ -53,19 +58,17 @@ def check_folder(folder: Path) -> None:
 
 def write_files(folder: Path, files: Files, inputs: Collection[Path] = ()) -> None:
     """Write everything aside first, then move it into place. Other files in `folder`, and `inputs`, are kept."""
-    contents = {
-        name: body.encode("utf-8", "replace") if isinstance(body, str) else body for name, body in files.items()
-    }
     try:
-        for name, body in contents.items():
-            _check_target(folder / name, body, inputs)
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as aside:
-            staged = {folder / name: Path(aside, str(number)) for number, name in enumerate(contents)}
-            for (target, path), body in zip(staged.items(), contents.values(), strict=True):
+            staged = {folder / name: Path(aside, str(number)) for number, name in enumerate(files)}
+            for (target, path), body in zip(staged.items(), files.values(), strict=True):
                 if body is not None:
+                    _write(path, body)
+                _check_target(target, path, inputs)
+            for target, path in staged.items():
+                if path.exists():
                     target.parent.mkdir(parents=True, exist_ok=True)
-                    path.write_bytes(body)
             with _uninterrupted():
                 for target, path in staged.items():
                     if path.exists():
@@ -76,11 +79,19 @@ def write_files(folder: Path, files: Files, inputs: Collection[Path] = ()) -> No
         raise InputError(f"--out: cannot write in {folder}: {fault.strerror}; name another folder") from None
 
 
-def _check_target(target: Path, body: bytes | None, inputs: Collection[Path]) -> None:
+def _write(path: Path, body: Body) -> None:
+    if isinstance(body, str | bytes):
+        path.write_bytes(body if isinstance(body, bytes) else body.encode("utf-8", "replace"))
+    else:
+        with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
+            file.writelines(body)
+
+
+def _check_target(target: Path, staged: Path, inputs: Collection[Path]) -> None:
     if target.is_dir():
         raise InputError(f"--out: {target} is a folder; move it, or name another folder for the output")
     is_input = target.exists() and any(path.exists() and target.samefile(path) for path in inputs)
-    if is_input and target.read_bytes() != body:
+    if is_input and not (staged.exists() and filecmp.cmp(staged, target, shallow=False)):
         raise InputError(f"--out: the output would replace {target}, which is an input; name another folder")
 
 

@@ -10,3 +10,4 @@ from .scenario.loading import load as load
 from .scenario.schema import Scenario as Scenario
 from .simulation import simulate as simulate
 from .summary import Summary as Summary
+from .tables import timeline_csv as timeline_csv

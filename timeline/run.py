@@ -1,15 +1,17 @@
 """One co-simulation under way: SimPy and the compiled loop take turns."""
 
+import heapq
+import itertools
+import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-import numpy as np
 import simpy
 
 from acs.budget import Course, Night, chart
 from acs.cmg.cluster import Cluster
-from acs.maths.constants import to_seconds, to_ticks
+from acs.maths.constants import TICKS_PER_SECOND, to_seconds, to_ticks
 from acs.maths.records import Array
 from acs.sky import Sky
 from disturbances.protocol import Effect, Law
@@ -17,7 +19,8 @@ from timeline.clock import Clock, Order
 from timeline.errors import SimulationError
 from timeline.journal import Journal
 from timeline.loop.flight import Flight
-from timeline.loop.state import MARGIN_FOUND, NOT_FINITE, SLOWED
+from timeline.loop.state import BREATHER, MARGIN_FOUND, NOT_FINITE, SLOWED
+from timeline.scenario import limits
 from timeline.scenario.schema import Scenario
 
 Progress = Callable[[float], None]  # takes the simulated seconds so far
@@ -38,7 +41,9 @@ class Run:
         self.end = to_ticks(self.scenario.duration)
         self.outlook_changes = self.clock.event()
         self._handlers: dict[int, list[Callable[[], None]]] = defaultdict(list)
-        self._thresholds: dict[int, list[tuple[float, simpy.Event]]] = {SLOWED: [], MARGIN_FOUND: []}
+        # Heaps of those who wait for a value to fall: the highest level first, then in order of arrival.
+        self._thresholds: dict[int, list[tuple[float, int, simpy.Event]]] = {SLOWED: [], MARGIN_FOUND: []}
+        self._arrivals = itertools.count()
 
     @property
     def seconds_left(self) -> float:
@@ -106,6 +111,8 @@ class Run:
                 f"{self.scenario.source}: the state stopped being finite at {self.clock.seconds:g} s; "
                 "check the controller's gains and the sizes of the torques"
             )
+        if signals & BREATHER:
+            self._refuse_a_runaway()
         for signal in self._thresholds:
             if signals & signal:
                 self._release(signal)
@@ -114,24 +121,30 @@ class Run:
                 for handler in handlers:
                     handler()
 
+    def _refuse_a_runaway(self) -> None:
+        rate = math.hypot(*self.flight.loop.body.rate)
+        if min(rate / self.scenario.step_angle, TICKS_PER_SECOND) * self.seconds_left > limits.STEPS:
+            raise SimulationError(
+                f"{self.scenario.source}: at {self.clock.seconds:g} s the vehicle turns at {rate:.3g} rad/s, so the "
+                f"rest would take over {limits.STEPS:,} steps; check the sizes and units of what pushes on it"
+            )
+
     def _falling(self, signal: int, level: float) -> simpy.Event:
         event = self.clock.event()
-        self._thresholds[signal].append((level, event))
+        heapq.heappush(self._thresholds[signal], (-level, next(self._arrivals), event))
         self._arm()
         return event
 
     def _release(self, signal: int) -> None:
         loop, waiting = self.flight.loop, self._thresholds[signal]
-        value = float(np.linalg.norm(loop.body.rate if signal == SLOWED else loop.cluster.state.momentum))
-        value = min(value, max(level for level, _ in waiting))  # the loop's rounding is the one that counts
-        self._thresholds[signal] = [(level, event) for level, event in waiting if level < value]
-        for level, event in waiting:
-            if level >= value:
-                event.succeed()
+        value = math.hypot(*(loop.body.rate if signal == SLOWED else loop.cluster.state.momentum))
+        value = min(value, -waiting[0][0])  # the loop's rounding is the one that counts
+        while waiting and -waiting[0][0] >= value:
+            heapq.heappop(waiting)[-1].succeed()
         self._arm()
 
     def _arm(self) -> None:
         watch = self.flight.loop.watch
         watch.wake_below_rate, watch.wake_below_momentum = (
-            max((level for level, _ in self._thresholds[signal]), default=-1.0) for signal in (SLOWED, MARGIN_FOUND)
+            -waiting[0][0] if waiting else -1.0 for waiting in self._thresholds.values()
         )

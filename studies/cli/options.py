@@ -75,10 +75,10 @@ class Options(Output):
         """The scenario with `--set`, then `--timeline`, then `--fail` applied."""
         from timeline import load
 
-        scenario = load(source, dict(map(_setting, self.set)))
+        scenario = load(source, _settings(self.set))
+        self._inputs += scenario._files + ((self.timeline,) if self.timeline else ())
         if self.timeline:
             scenario = scenario.with_timeline(self.timeline)
-        self._inputs += tuple(path for path in (Path(source), self.timeline) if path and path.is_file())
         for failure in self.fail:
             scenario = scenario.fail(failure)
         return scenario
@@ -89,6 +89,13 @@ class Options(Output):
     def deliver(self, study: "Study", *words: str) -> int:
         super().deliver(study, *words)
         return int(self.check and not study.held)
+
+
+def _settings(texts: list[str]) -> dict[str, Any]:
+    """For one key the last value holds, but every `unset` counts."""
+    pairs = [_setting(text) for text in texts]
+    removed = [value if isinstance(value, list) else [value] for key, value in pairs if key == "unset"]
+    return dict(pairs) | ({"unset": [key for keys in removed for key in keys]} if removed else {})
 
 
 def _setting(text: str) -> tuple[str, Any]:

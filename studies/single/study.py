@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from studies.files import Files, to_csv
+from studies.files import Files, csv_lines, to_csv
 from studies.report.display import Display
 from studies.report.page import Page
 from studies.retrieval.page import retrieval_page
@@ -46,7 +46,7 @@ class RunStudy(Study):
 def _flight_files(result: Result) -> Files:
     table = np.column_stack([column.values for column in result.columns.values()])
     return {
-        "history.csv": to_csv(list(result.columns), (row.tolist() for row in table)),
+        "history.csv": csv_lines(list(result.columns), (row.tolist() for row in table)),
         "history.nc": bytes(result.history.to_netcdf(engine="scipy")),
         "events.csv": to_csv(("t_s", "event", "id", "detail"), map(astuple, result.events)),
         "attitude.aem": attitude_ephemeris(result) if result.scenario.orbit else None,

@@ -125,3 +125,21 @@ def test_help_and_list_import_nothing_heavy(arguments):
     code = f"import sys; from studies.cli.main import main; main({arguments}); print({heavy} & set(sys.modules))"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True, cwd=ROOT)
     assert done.stdout.splitlines()[-1] == "set()"
+
+
+def test_output_never_replaces_a_file_that_the_scenario_extends(desat):
+    desat("init", "skylab", "scenario.toml")
+    Path("day.toml").write_text('format = 1\nextends = "scenario.toml"\nduration = "60 s"')
+    before = contents(".")
+    assert desat("run", "day.toml", "--out", ".").status == 2
+    assert contents(".") == before
+
+
+def test_every_repeated_unset_counts(desat):
+    options = ("--set", "unset=thrusters", "--set", "unset=cmgs", "--set", "unset=control", "--set", "duration=60 s")
+    assert desat("run", "skylab", *options, "--json").json["working_units"] == []
+
+
+def test_a_runaway_spin_stops_the_run_instead_of_taking_days(desat):
+    outcome = desat("run", "skylab-typical-day", "--set", "events.m092.scale=1e15", "--json")
+    assert outcome.status == 2 and "check the sizes and units" in outcome.err

@@ -34,9 +34,11 @@ def load(source: str | os.PathLike[str], values: Mapping[str, Any] | None = None
         document, changes = changed_document(document, values, "--set")
         layers.append(("--set", changes))
     try:
-        return resolve(document, layers, label)
+        scenario = resolve(document, layers, label)
     except KeyFault as fault:
         raise InputError(f"{fault}{_event_line(fault)}") from None
+    scenario._files = tuple(Path(place) for place, _ in layers if os.path.isfile(place))
+    return scenario
 
 
 def build(document: Mapping[str, Any] | None = None, **keys: Any) -> Scenario:

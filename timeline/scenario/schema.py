@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PrivateAttr, SerializeAsAny, StrictStr
@@ -78,6 +79,7 @@ class Scenario(Spec):
     # What the user wrote, so that a time in orbits follows when the period is varied.
     _document: dict[str, Any] | None = PrivateAttr(None)
     _source: str = PrivateAttr("scenario")
+    _files: tuple[Path, ...] = PrivateAttr(())  # that `load` read it from, which output must not replace
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Scenario) and self.__dict__ == other.__dict__
