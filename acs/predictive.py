@@ -17,6 +17,7 @@ LAP_COST = 0.3  # of each lap's own peak, so that one bad lap does not excuse th
 EXCESS_COST = 6.0  # of each lap's peak beyond the headroom
 FLOOR_COST = 3.0  # of each lap's dip below the floor: near zero a cluster is singular
 GAS_COST = 3.0  # of the momentum that thrusters take off
+LEAN_COST = 0.5  # of how far off its usual cycle the day before leaves the cluster
 CENTRE_COST = 3.0  # of the square of how far off its bias the last orbit is left
 OFFSET_COST = 0.1  # of a night's mean square offset, as a share of the largest
 SLEW_COST = 0.5  # of a night's mean square momentum spent on turning
@@ -87,8 +88,9 @@ def _solve(
 ) -> tuple[Manoeuvres, Array]:
     times, laps, size, nights = horizon.course.times, horizon.laps, horizon.size, horizon.nights
     # The horizon's unknowns come first. Each name below is the rows of the identity that pick out its own.
-    counts = [size, *[len(nights) + 1] * 3, 3, 3, 1, 1]
-    own, peaks, excesses, dips, miss, unloading, gas, highest = np.split(np.eye(sum(counts)), np.cumsum(counts)[:-1])
+    counts = [size, *[len(nights) + 1] * 3, 3, 3, 1, 1, 1]
+    groups = np.split(np.eye(sum(counts)), np.cumsum(counts)[:-1])
+    own, peaks, excesses, dips, miss, unloading, gas, lean, highest = groups
     scales, free = horizon.scales(aims.max_offset, aims.limit), free / aims.limit
     spread, points = scales[:, None] * own / aims.limit, own[: PER_NIGHT * len(nights)]
     response = (horizon.response @ spread).reshape(len(times), 3, -1) + relief @ unloading
@@ -113,8 +115,10 @@ def _solve(
         _within(response[yesterday], free[yesterday], 0.0, ceiling),
         _within(points[flown:].reshape(-1, 3, sum(counts)), 0.0, 0.0, 1.0),
         _within(unloading[None], 0.0, gas, 0.0),
+        _within(response[None, yesterday.sum()] * yesterday.any(), 0.0, lean, 0.0),
     ]
-    costs = ((highest, 1.0), (peaks, LAP_COST), (excesses, EXCESS_COST), (dips, FLOOR_COST), (gas, GAS_COST))
+    costs = [(highest, 1.0), (peaks, LAP_COST), (excesses, EXCESS_COST), (dips, FLOOR_COST)]
+    costs += [(gas, GAS_COST), (lean, LEAN_COST)]
     linear = np.sum([cost * rows.sum(axis=0) for rows, cost in costs], axis=0)
     square = np.diag(CENTRE_COST * miss.sum(axis=0))
     square[: len(points), : len(points)] = effort(horizon, aims)

@@ -60,16 +60,18 @@ class QuietDay:
         start = starting_state(scenario.model_copy(update={"control": unmanaged}), sky, self._positions, horizon)
         self.aims = aims_of(scenario, start.cluster.state.capacity or scenario.cmgs.momentum)
         # At torque equilibrium the controller itself unloads, so each event's effect has to be flown too.
-        self._self_unloading = scenario.mode == "torque-equilibrium"
+        self.self_unloading = scenario.mode == "torque-equilibrium"
         # Where the attitude is known beforehand, the controller's transients are left out, as they are for what moves.
-        turns = self._self_unloading or any(event.slew for event in scenario.events)
+        turns = self.self_unloading or any(event.slew for event in scenario.events)
         self._nominal = None if turns else start.nominal
+        # Rounded, so that which of several like units has failed does not change the schedule.
+        opening = np.round(start.cluster.state.momentum / scenario.cmgs.momentum, 5) + 0.0
         changes = {
             "control": unmanaged,
             "duration": self.end,
             "sample": self.end / QUIET_SAMPLES,
             "stop_rate": None,
-            "initial": scenario.initial.model_copy(update={"momentum": tuple(start.cluster.state.momentum)}),
+            "initial": scenario.initial.model_copy(update={"momentum": tuple(opening * scenario.cmgs.momentum)}),
             "cmgs": Wheels(momentum=ENDLESS * scenario.cmgs.momentum),
             "tanks": {name: tank for name, tank in scenario.tanks.items() if tank.vent not in tasks.moved_vents},
         }
@@ -118,7 +120,7 @@ class QuietDay:
     def impulse(self, slot: Slot, course: Course) -> Array:
         """The inertial momentum (n, 3) that a slot has added to the cluster at each time."""
         piece = slot.piece
-        if not self._self_unloading:
+        if not self.self_unloading:
             pushes = [Push(piece.push.event, start, piece.push.discharge) for start in slot.starts]
             return course.gathered(self.tasks.foresight.impulses(pushes, course.times))
         if piece not in self._responses:

@@ -18,19 +18,23 @@ from studies.single.plots import vector
 from timeline import Result
 from timeline.lookahead import resampled
 
+SMALL_PARTS = 8  # over every size of every event: a case with no more is solved exactly
 MOST_NEW_PLANES = 30  # in one round
 
 
 class Effort(NamedTuple):
     tie: float  # peaks within this share of the least count as equal
     precision: float  # of a peak
+    movement: float  # and of the least movement
     relaxations: int  # rounds with events taken in fractions
     rounds: int  # with events taken whole
     nodes: int  # of the search tree. Unlike a limit on time, this gives the same answer on every machine
 
 
+SMALL = Effort(0.002, 0.0005, 0.005, 8, 30, 500)
+LARGE = Effort(0.02, 0.005, 0.25, 8, 6, 1)
 # With manoeuvres each solve is dearer, and the flight less like the plan, so less precision is of use.
-WITH_NIGHTS, WITHOUT = Effort(0.04, 0.01, 4, 1, 1), Effort(0.002, 0.0005, 8, 30, 500)
+WITH_NIGHTS = Effort(0.04, 0.01, 0.25, 4, 1, 1)
 
 
 class Choice(NamedTuple):
@@ -42,10 +46,11 @@ class Planner:
     def __init__(self, quiet: QuietDay, step: float | None, seconds: float, tick: Callable[[], None]) -> None:
         """A `step` that is given is kept to. The solver gets about `seconds`, and calls `tick` after each solve."""
         self._quiet, self._tick, self.step = quiet, tick, step or usual_step(quiet.tasks)
-        self._divisions = () if step or quiet.nights else (4, 16)
         self._deadline, self._longest = time.monotonic() + seconds, seconds / 3
         self.timed_out = False
-        self.effort = WITH_NIGHTS if quiet.nights else WITHOUT
+        is_small = sum(piece.parts for piece in quiet.tasks.pieces) <= SMALL_PARTS and not quiet.self_unloading
+        self.effort = WITH_NIGHTS if quiet.nights else SMALL if is_small else LARGE
+        self._divisions = () if step else (4, 16)
         self._lessons = Lessons(Planes(1 - self.effort.precision / 5), Planes(0.99), np.zeros(1), [])
         self._times = np.zeros(1)
         self._lay_out(workable(quiet.tasks, slots_on(quiet.tasks, self.step)))
@@ -85,7 +90,7 @@ class Planner:
     def _solve(self, goal: Goal, whole: bool) -> tuple[Solution | None, bool]:
         """A solution, and whether it is true of the spheres as well as of the planes."""
         seconds, precision = max(min(self._deadline - time.monotonic(), self._longest), 0.5), self.effort.precision
-        gap = precision if goal.strain is None else 10 * precision
+        gap = precision if goal.strain is None else self.effort.movement
         how = {"whole": whole, "time_limit": seconds, "node_limit": self.effort.nodes, "mip_rel_gap": gap}
         # HiGHS takes longer to presolve these dense rows than to solve them.
         solution = self.program.solve(goal, self._lessons, presolve=False, **how)
@@ -105,7 +110,7 @@ class Planner:
     def relax(self, goal: Goal) -> list[Solution]:
         """With events taken in fractions. That is quick, finds most of the planes, and gives a bound."""
         solutions = []
-        for _ in range(self.effort.relaxations):
+        for _ in range(self.effort.relaxations * (3 if goal.bare else 1)):
             solution, settled = self._solve(goal, whole=False)
             solutions += [solution] if solution else []
             if settled or solution is None:
@@ -125,10 +130,14 @@ class Planner:
                     )
                 if settled or solution is None:
                     break
-            if found and (division or self._quiet.nights):
-                near = slots_near(self._quiet.tasks, found.schedule, self.step / division) if division else []
+            if found and division:
+                near = slots_near(self._quiet.tasks, found.schedule, self.step / division)
                 self._lay_out(list(dict.fromkeys([*self.slots, *near])), found.schedule)
         return found
+
+    def centre_on(self, schedule: Schedule) -> None:
+        """Linearise about a schedule, for another try near it."""
+        self._lay_out(self.slots, schedule)
 
     def learn(self, schedule: Schedule, flight: Result) -> None:
         """A flight of `schedule` fell short: never choose it again, and keep spare what the budget missed."""

@@ -148,9 +148,12 @@ class Program:
         spare = margin[when] / ledger.quiet.aims.limit
         model.require({**terms, "peak": -np.ones((len(when), 1))}, most=-constants - spare)
         if goal.with_gas:
-            today = ledger.today[when]
-            when, spare = when[today], spare[today]
-            normals, distances = self._envelope.faces(when, planes.normals[today])
+            # The days before have no gas in this budget, so they are held to the envelope only if they can be.
+            before = ledger.course.times < 0
+            fits = (np.linalg.norm(ledger.usual[before], axis=1) < 0.97 * ledger.quiet.aims.limit).all()
+            held = (ledger.today | (before & fits))[when]
+            when, spare = when[held], spare[held]
+            normals, distances = self._envelope.faces(when, planes.normals[held])
             terms, constants = self._along(when, normals, goal)
             model.require(terms, most=distances / ledger.quiet.aims.limit - constants - spare)
         if ledger.nights:

@@ -33,12 +33,13 @@ def rules_for(tasks: Tasks, slots: Sequence[Slot]) -> list[Rule]:
         events[slot.piece.event.name].append(column)
     for name, (matrix, most) in _rows(tasks, [*slots, *tasks.fixed]):
         own, room = matrix[:, : len(slots)], most - matrix[:, len(slots) :].sum(axis=1)
-        least = np.asarray(own.minimum(0).sum(axis=1)).ravel()
+        # A tank is different: it is for the dumps that move to keep it from overflowing.
+        hopeless = (room < -1e-9) & (not name.startswith("tanks."))
+        room = np.where(hopeless, 0.0, room)
         # No choice takes more than the whole of each event.
         heaviest = sum((_most_from(own, slots, columns) for columns in events.values()), np.zeros(len(room)))
-        matters = np.flatnonzero((np.diff(own.indptr) > 0) & (heaviest > room + 1e-12))
-        hopeless = (room < -1e-9) & (least == 0) & (not name.startswith("tanks."))
-        rules.append(Rule(name, own[matters], np.where(hopeless, 0.0, room)[matters], bool(hopeless.any())))
+        matters = np.flatnonzero(heaviest > room + 1e-12)
+        rules.append(Rule(name, own[matters], room[matters], bool(hopeless.any())))
     return rules
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from studies.scheduling.budget import QuietDay
-from studies.scheduling.planner import Choice, Planner
+from studies.scheduling.planner import SMALL, Choice, Planner
 from studies.scheduling.program import GAS_COST, Goal, Solution, movement
 from studies.scheduling.rules import broken
 from studies.scheduling.tasks import Schedule
@@ -81,6 +81,7 @@ class Search:
                 break  # the budget expected gas
             else:
                 self.planner.learn(trial.schedule, trial.flight)
+            self.planner.centre_on(trial.schedule)
         if not self.trials:
             raise InputError(
                 f"{self._tasks.scenario.source}: the solver found no schedule in its time; "
@@ -91,20 +92,21 @@ class Search:
     def _choose(self, goal: Goal) -> list[Choice]:
         """The least strain, and then the least movement for about that strain."""
         planner, effort = self.planner, self.planner.effort
-        if not self._quiet.nights:
+        if effort is SMALL:
             least = planner.best(goal, refine=True)
             if least is None:
                 return []
             self._first = self._first or least.solution
             calm = planner.best(replace(goal, strain=self._eased(least.solution, effort.tie)), refine=True)
             return [least, calm] if calm else [least]
-        # With manoeuvres, whole events nearly always come close to the least that fractions of them reach.
+        # In a large case, whole events usually come close to the least that fractions of them reach.
         relaxed = planner.relax(goal)
         if not relaxed:
             return []
         allowed = self._eased(relaxed[-1], effort.tie)
         calm = planner.best(replace(goal, strain=allowed))
         if calm and calm.solution.strain > allowed + effort.tie:
+            planner.centre_on(calm.schedule)
             calmer = planner.best(replace(goal, strain=self._eased(calm.solution, effort.precision)))
             return [calm, calmer] if calmer else [calm]
         return [calm] if calm else []
@@ -152,7 +154,7 @@ class Search:
         return max(found.bound, 0.0) / GAS_COST * self.planner.program.gas_unit if found else None
 
     def _bounding(self, goal: Goal) -> Solution | None:
-        if self._quiet.nights:
+        if self.planner.effort is not SMALL:
             return next(reversed(self.planner.relax(goal)), None)
         choice = self.planner.best(goal)
         return choice.solution if choice else None

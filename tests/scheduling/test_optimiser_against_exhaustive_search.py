@@ -187,3 +187,19 @@ def test_the_budget_function_is_the_running_sum():
     assert budget.broken([750, 50]) == ["the window of a"]
     with pytest.raises(InputError, match="give 2 times"):
         budget.peak([1.0])
+
+
+def test_a_tank_that_fills_before_its_dump_may_start_is_a_conflict():
+    tank = {"vent": "v", "capacity": 2, "initial": 1, "fill_rate": 0.002}
+    with pytest.raises(InputError, match=r"tanks.t cannot be kept within the window of v \(starting from 600"):
+        optimize(
+            probe([{"vent": "v", "amount": 1.5, "start": 600, "earliest": 600}], vents={"v": VENT}, tanks={"t": tank})
+        )
+
+
+def test_a_large_case_cancels_pairs_that_a_small_one_would():
+    sizes = np.linspace(0.3, 1.0, 9)
+    events = [push(f"a{n}", [size, 0, 0], 100 * n, 50) for n, size in enumerate(sizes.tolist())]
+    events += [push(f"b{n}", [-size, 0, 0], 900, 50, (0, 900)) for n, size in enumerate(sizes.tolist())]
+    study = optimize(probe(events, momentum=400), step=100)
+    assert study.after.summary.peak_momentum_Nms < 0.05 * study.before.summary.peak_momentum_Nms
