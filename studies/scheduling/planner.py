@@ -19,6 +19,7 @@ from timeline import Result
 from timeline.lookahead import resampled
 
 SMALL_PARTS = 8  # over every size of every event: a case with no more is solved exactly
+GENTLER = 0.7
 MOST_NEW_PLANES = 30  # in one round
 
 
@@ -143,7 +144,8 @@ class Planner:
         """A flight of `schedule` fell short: never choose it again, and keep spare what the budget missed."""
         ledger, lessons = self.ledger, self._lessons
         lessons.barred.append(schedule)
-        if flight.summary.control_lost:  # what follows that is no fault of the budget's
+        if flight.summary.control_lost:  # in a hard manoeuvre, usually; and what follows is no fault of the budget's
+            lessons.reach *= GENTLER
             return
         times, sizes = flight.columns["t_s"].values, np.linalg.norm(vector(flight, "h{}_Nms"), axis=1)
         expected = np.linalg.norm(ledger.plan(ledger.total(schedule)).momentum, axis=1)

@@ -22,7 +22,6 @@ from studies.scheduling.rules import rules_for
 from studies.scheduling.solver import Model, Terms
 from studies.scheduling.tasks import Schedule, Slot
 
-RESERVE = 0.8  # of the largest offset: the rest is left to the law that flies the schedule
 STAGES = 16  # stretches of the day: carrying the events' momentum from one to the next keeps each row short
 RETURN = 0.04  # of the limit, on each axis: how near its usual cycle the day should begin and end
 RETURN_COST, GAS_COST = 2.0, 30.0  # against the peak, for the same momentum
@@ -57,6 +56,7 @@ class Lessons:
     offsets: Planes
     margin: Array  # momentum to keep spare at each time
     barred: list[Schedule]  # not to be chosen again
+    reach: float = 0.8  # of the largest offset: the rest is left to the law that flies the schedule
 
 
 @dataclass(frozen=True)
@@ -141,7 +141,7 @@ class Program:
     def solve(self, goal: Goal, lessons: Lessons, **how: Any) -> Solution | None:
         """`how` is for `Model.solve`."""
         ledger, model, nights = self.ledger, self._model(goal), self._nights[goal.any_manoeuvre]
-        planes, offsets, reach = lessons.planes, lessons.offsets, 1.0 if goal.any_manoeuvre else RESERVE
+        planes, offsets, reach = lessons.planes, lessons.offsets, 1.0 if goal.any_manoeuvre else lessons.reach
         margin, barred = (0 * lessons.margin, []) if goal.any_manoeuvre else (lessons.margin, lessons.barred)
         when = np.minimum(ledger.course.times.searchsorted(planes.places - 1e-9), len(margin) - 1)
         terms, constants = self._along(when, planes.normals, goal)

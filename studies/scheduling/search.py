@@ -60,7 +60,7 @@ class Search:
         if not broken(self._tasks, self._tasks.as_scheduled):
             self.trials.append(Trial(self._tasks.as_scheduled, before))
             if self._law not in (None, before.scenario.momentum_management):
-                self._fly(self._tasks.as_scheduled)
+                self._fly(self._tasks.as_scheduled, self._law)
 
     def run(self) -> Trial:
         goal, limit = Goal(), self._quiet.aims.limit
@@ -68,7 +68,7 @@ class Search:
             choices = self._choose(goal)
             if not choices:
                 break
-            trial, solution = self._best([self._fly(choice.schedule) for choice in choices]), choices[-1].solution
+            trial, solution = self._best([self._prove(choice.schedule) for choice in choices]), choices[-1].solution
             summary = trial.flight.summary
             as_planned = summary.peak_momentum_Nms <= (solution.peak + SHORTFALL) * limit
             if is_clean(summary) and as_planned and not trial.twins_in_trouble:
@@ -115,12 +115,19 @@ class Search:
     def _eased(solution: Solution, share: float) -> float:
         return solution.strain + share * solution.peak + 1e-6
 
-    def _fly(self, schedule: Schedule) -> Trial:
+    def _fly(self, schedule: Schedule, law: str | None) -> Trial:
         for trial in self.trials:
-            if set(trial.schedule) == set(schedule) and self._law in (None, trial.flight.scenario.momentum_management):
+            if set(trial.schedule) == set(schedule) and law in (None, trial.flight.scenario.momentum_management):
                 return trial
-        self.trials.append(Trial(schedule, simulate(self._tasks.scenario_for(schedule, self._law))))
+        self.trials.append(Trial(schedule, simulate(self._tasks.scenario_for(schedule, law))))
         return self.trials[-1]
+
+    def _prove(self, schedule: Schedule) -> Trial:
+        """Under the predictive law, or under the reactive one if that does better when the first is in trouble."""
+        trial = self._fly(schedule, self._law)
+        if self._law is None or is_clean(trial.flight.summary):
+            return trial
+        return self._best([trial, self._fly(schedule, "reactive")])
 
     def _best(self, trials: Sequence[Trial]) -> Trial:
         """By what the flights showed. Each measure keeps the trials within its share of the least."""
