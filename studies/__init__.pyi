@@ -4,6 +4,10 @@ from .faults.study import FailureStudy as FailureStudy
 from .faults.study import failures as failures
 from .retrieval.trade import Trade as Trade
 from .retrieval.trade import trade as trade
+from .scheduling.budget import MomentumBudget as MomentumBudget
+from .scheduling.budget import momentum_budget as momentum_budget
+from .scheduling.study import Rescheduling as Rescheduling
+from .scheduling.study import optimize as optimize
 from .single.study import RunStudy as RunStudy
 from .single.study import run as run
 from .study import Study as Study
