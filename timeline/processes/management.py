@@ -13,12 +13,14 @@ from acs.reactive import plan_night, planning_times
 from timeline.clock import Order, Process
 from timeline.foresight import chances_to_unload, usable_nights
 from timeline.lookahead import NIGHTS_AHEAD, aims_of, window_from
-from timeline.loop.state import SATURATED
+from timeline.loop.state import CONTROL_LOST, SATURATED
 from timeline.processes.forecast import Forecast
 from timeline.run import Run
 from timeline.scenario.events import FAULTS
 
-THRUSTER_TOLERANCE = 0.1  # of the capacity: how far off centre the cycle may be before gas is spent on it
+# Of the capacity: how far off centre the cycle may be before gas is spent on it.
+NO_NIGHT_TOLERANCE, SHORT_NIGHT_TOLERANCE = 0.1, 0.25
+SHORT_NIGHT = 0.3  # of an orbit
 
 
 class Manager:
@@ -31,6 +33,7 @@ class Manager:
         self.nightless_orbits = self.fallbacks = 0
         run.clock.process(self._manage(eclipses))
         run.on(SATURATED, self._saturated)
+        run.on(CONTROL_LOST, lambda: self._recentre(SHORT_NIGHT_TOLERANCE, "after the loss of control"))
         if self._predictive:
             run.clock.process(self._replan_at(0.0, "start"))
             # The law learns of a fault only when it happens.
@@ -45,8 +48,10 @@ class Manager:
             self.nightless_orbits += not dark
             if dark or scenario.control.daytime_offsets:
                 yield from self._manoeuvre(night)
+                if dark and night.dusk > 0 and night.dawn - night.dusk < SHORT_NIGHT * self._period:
+                    self._recentre(SHORT_NIGHT_TOLERANCE, "left by a short night")
             else:
-                self._unload_by_day()
+                self._recentre(NO_NIGHT_TOLERANCE, "for want of a night")
 
     def _can_act(self) -> bool:
         loop = self._run.flight.loop
@@ -129,14 +134,14 @@ class Manager:
         elif run.scenario.uses_thrusters:
             self._unload_toward_centre()
 
-    def _unload_by_day(self) -> None:
+    def _recentre(self, tolerance: float, why: str) -> None:
         run, loop = self._run, self._run.flight.loop
         if run.scenario.uses_thrusters and self._can_act():
             excess = self._forecast.off_centre(self._forecast.course())
-            if np.linalg.norm(excess) > THRUSTER_TOLERANCE * loop.cluster.state.capacity:
+            if np.linalg.norm(excess) > tolerance * loop.cluster.state.capacity:
                 loop.jets.firing.to_unload[:] = -excess
                 run.change_outlook()
-                run.journal.log("thruster unloading", detail=f"{np.linalg.norm(excess):.0f} N m s, for want of a night")
+                run.journal.log("thruster unloading", detail=f"{np.linalg.norm(excess):.0f} N m s, {why}")
 
     def _unload_toward_centre(self) -> None:
         """At saturation, take off just enough for the whole of the coming cycle to fit, not only this instant."""
