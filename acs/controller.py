@@ -3,10 +3,12 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from acs.guidance import Tracking
 from acs.maths.compiling import kernel
-from acs.maths.records import Array, Array3
-from acs.maths.vectors import Mat3, Vec3, add, cross, dot, matvec, norm, scale, sub, vec
+from acs.maths.records import Array, Array3, Array33, Records, new_records
+from acs.maths.vectors import Mat3, Vec3, add, cross, dot, mat, matvec, norm, put, scale, sub, vec
 
 INPUTS = 9  # attitude error, rate error, cluster momentum less its bias
 
@@ -23,35 +25,57 @@ class Regulation:
 
 
 class Controller(NamedTuple):
-    gains: Array  # [[D, C], [B, A]]
-    state: Array
-    next_state: Array
+    """The states go in threes, padded with zeros, so that every product is one of 3 x 3 blocks."""
+
+    blocks: Records  # [[D, C], [B, A]]
+    state: Records
     regulation: Regulation
+
+
+class Block:
+    gain: Array33
+
+
+class Memory:
+    value: Array3
+    next: Array3
+
+
+def in_blocks(gains: Array, state: Array, regulation: Regulation) -> Controller:
+    groups = -(-len(state) // 3)
+    padding = 3 * groups - len(state)
+    blocks, memory = (
+        new_records(Block, (1 + groups) * (3 + groups)).reshape(1 + groups, -1),
+        new_records(Memory, groups),
+    )
+    blocks["gain"] = np.pad(gains, (0, padding)).reshape(1 + groups, 3, 3 + groups, 3).swapaxes(1, 2)
+    memory["value"] = np.pad(state, (0, padding)).reshape(-1, 3)
+    return Controller(blocks, memory, regulation)
 
 
 @kernel
 def control(controller: Controller, tracking: Tracking, momentum: Vec3, starved: bool) -> Vec3:
     """Feedback torque on the vehicle [N m, body axes]. The states hold while the actuators cannot follow."""
-    regulation, state = controller.regulation, controller.state
+    regulation = controller.regulation
     error, cut = _approachable(regulation, tracking.attitude_error)
     inputs = (error, tracking.rate_error, sub(momentum, vec(regulation.bias)))
-    torque = (_row(controller, 0, inputs), _row(controller, 1, inputs), _row(controller, 2, inputs))
+    torque = _block_row(controller, 0, inputs)
     if not (starved or cut):
-        for i in range(len(state)):
-            controller.next_state[i] = _row(controller, 3 + i, inputs)
-        for i in range(len(state)):
-            state[i] = controller.next_state[i]
+        for group in range(len(controller.state)):
+            put(controller.state[group].next, _block_row(controller, 1 + group, inputs))
+        for memory in controller.state:
+            put(memory.value, vec(memory.next))
     regulation.updates += 1
     return torque
 
 
 @kernel
-def _row(controller: Controller, index: int, inputs: Mat3) -> float:
-    row = controller.gains[index]
-    total = dot((row[6], row[7], row[8]), inputs[2])
-    for j in range(len(controller.state)):
-        total += row[INPUTS + j] * controller.state[j]
-    return total + (dot(vec(row), inputs[0]) + dot((row[3], row[4], row[5]), inputs[1]))
+def _block_row(controller: Controller, index: int, inputs: Mat3) -> Vec3:
+    row = controller.blocks[index]
+    total = matvec(mat(row[2].gain), inputs[2])
+    for group in range(len(controller.state)):
+        total = add(total, matvec(mat(row[3 + group].gain), vec(controller.state[group].value)))
+    return add(total, add(matvec(mat(row[0].gain), inputs[0]), matvec(mat(row[1].gain), inputs[1])))
 
 
 @kernel

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from acs.controller import INPUTS, Controller, Regulation
+from acs.controller import INPUTS, Controller, Regulation, in_blocks
 from acs.margins import Margins, loop_margins
 from acs.maths.cache import remembered
 from acs.maths.records import Array, new_record
@@ -122,4 +122,4 @@ def assemble_controller(
     state = np.zeros(len(gains) - 3)
     if chosen and chosen.first_state is not None:
         state[:] = chosen.first_state
-    return Controller(np.ascontiguousarray(gains), state, np.zeros_like(state), regulation)
+    return in_blocks(gains, state, regulation)

@@ -131,6 +131,7 @@ class _Parts:
         def output(time: float, _: Array, inputs: Array, __: Any) -> Array:
             tracking, momentum = Tracking(*map(vec, inputs[3:15].reshape(4, 3))), self._place(inputs[15:])
             wanted = momentum_rate_for(vec(inputs), tracking, mat(self.inertia), vec(momentum))
+            momentum_ahead(self.cluster, 0.0)
             steer(self.cluster, wanted, self.period, time)
             return self.cluster.joints["rate"][self.cluster.free]
 

@@ -9,6 +9,7 @@ import numpy as np
 from acs.cmg.cluster import JOINTS, SPIN
 from acs.maths.constants import TICKS_PER_SECOND
 from acs.maths.records import Array
+from acs.sky import SUN_STEP
 from disturbances.protocol import Law
 from timeline.loop.state import Recorder
 from timeline.scenario.schema import Scenario
@@ -48,7 +49,13 @@ def columns(scenario: Scenario, recorder: Recorder, laws: Mapping[str, Law]) -> 
     # Not "H", because netCDF tools and spreadsheets that ignore case would confuse it with "h".
     yield from _vector("total_{}_Nms", samples["total_momentum"], "N m s", "vehicle and cluster momentum, inertial")
     if scenario.orbit:
-        yield Column("beta_deg", np.degrees(scenario.sky.beta(times)), "deg", "angle of the Sun from the orbit plane")
+        coarse = SUN_STEP * np.arange(times[-1] // SUN_STEP + 2)
+        yield Column(
+            "beta_deg",
+            np.interp(times, coarse, np.degrees(scenario.sky.beta(coarse))),
+            "deg",
+            "angle of the Sun from the orbit plane",
+        )
     for index, (name, law) in enumerate(laws.items()):
         for level, label in enumerate(law.levels):
             quantity, _, units = label.partition("_")

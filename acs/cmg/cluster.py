@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from acs.maths.compiling import kernel
 from acs.maths.records import Array, Array3, Records
 from acs.maths.tracks import Track
-from acs.maths.vectors import ZERO, Vec3, add, add_scaled, cross, put, scale, vec
+from acs.maths.vectors import ZERO, Vec3, add_scaled, cross, put, scale, vec
 
 OUTER, INNER, SPIN = 0, 1, 2
 JOINTS = 3
@@ -45,6 +45,7 @@ class Rotor:
     zero: Array3
     side: Array3  # axis x zero
     full: float  # its momentum at full speed
+    direction: Array3  # where `momentum_ahead` last found it
     working: bool
     opening: float  # +1 and -1 for the two rotors that follow the cluster's posture
 
@@ -86,7 +87,16 @@ def joints_of(cluster: Cluster, index: int) -> tuple[Joint, Joint, Joint]:
 @kernel
 def rotor_direction(rotor: Rotor, cos_outer: float, sin_outer: float, cos_inner: float, sin_inner: float) -> Vec3:
     """cos(inner) (cos(outer) z + sin(outer) a x z) + sin(inner) a, for outer axis a and zero direction z."""
-    level = add_scaled(scale(cos_outer, vec(rotor.zero)), sin_outer, vec(rotor.side))
+    return _tilted(rotor, _level(rotor, cos_outer, sin_outer), cos_inner, sin_inner)
+
+
+@kernel
+def _level(rotor: Rotor, cos_outer: float, sin_outer: float) -> Vec3:
+    return add_scaled(scale(cos_outer, vec(rotor.zero)), sin_outer, vec(rotor.side))
+
+
+@kernel
+def _tilted(rotor: Rotor, level: Vec3, cos_inner: float, sin_inner: float) -> Vec3:
     return add_scaled(scale(cos_inner, level), sin_inner, vec(rotor.axis))
 
 
@@ -96,27 +106,23 @@ def set_columns(cluster: Cluster) -> None:
     for index in range(len(cluster.rotors)):
         rotor = cluster.rotors[index]
         outer, inner, spin = joints_of(cluster, index)
-        direction = rotor_direction(rotor, outer.cos, outer.sin, inner.cos, inner.sin)
         momentum = rotor.full * spin.position
         if outer.free:
-            put(outer.column, scale(momentum, cross(vec(rotor.axis), direction)))
+            put(outer.column, scale(momentum, cross(vec(rotor.axis), vec(rotor.direction))))
         if inner.free:
             put(inner.column, scale(momentum, rotor_direction(rotor, outer.cos, outer.sin, -inner.sin, inner.cos)))
         if spin.free:
-            put(spin.column, scale(rotor.full, direction))
+            put(spin.column, scale(rotor.full, vec(rotor.direction)))
 
 
 @kernel
 def _swing(joint: Joint, half_step: float) -> tuple[float, float]:
     """Cosine and sine half-way through a step; those at its end are left in the joint."""
-    if joint.rate == 0.0:
-        joint.next_cos, joint.next_sin = joint.cos, joint.sin
-        return joint.cos, joint.sin
-    # The series are exact to rounding up to half of LONGEST_TURN, and several times faster than sin and cos.
+    # The series are good to 3e-16 up to half of LONGEST_TURN, and several times faster than sin and cos.
     x = joint.rate * half_step
     xx = x * x
     sin = x + x * xx * ((-1.0 / 6.0 + xx * (1.0 / 120.0)) + xx * xx * (-1.0 / 5040.0 + xx * (1.0 / 362880.0)))
-    cos = 1.0 + xx * ((-0.5 + xx * (1.0 / 24.0)) + xx * xx * (-1.0 / 720.0 + xx * (1.0 / 40320.0 - xx / 3628800.0)))
+    cos = 1.0 + xx * ((-0.5 + xx * (1.0 / 24.0)) + xx * xx * (-1.0 / 720.0 + xx * (1.0 / 40320.0)))
     mid_cos, mid_sin = joint.cos * cos - joint.sin * sin, joint.sin * cos + joint.cos * sin
     joint.next_cos, joint.next_sin = mid_cos * cos - mid_sin * sin, mid_sin * cos + mid_cos * sin
     return mid_cos, mid_sin
@@ -129,11 +135,13 @@ def momentum_ahead(cluster: Cluster, step: float) -> tuple[Vec3, Vec3]:
     for index in range(len(cluster.rotors)):
         rotor = cluster.rotors[index]
         outer, inner, spin = joints_of(cluster, index)
-        cos_outer, sin_outer = _swing(outer, 0.5 * step)
-        cos_inner, sin_inner = _swing(inner, 0.5 * step)
-        halfway = rotor_direction(rotor, cos_outer, sin_outer, cos_inner, sin_inner)
+        cos, sin = _swing(outer, 0.5 * step)
+        halfway, there = _level(rotor, cos, sin), _level(rotor, outer.next_cos, outer.next_sin)
+        if inner.rate != 0.0 or inner.position != 0.0:
+            cos, sin = _swing(inner, 0.5 * step)
+            halfway, there = _tilted(rotor, halfway, cos, sin), _tilted(rotor, there, inner.next_cos, inner.next_sin)
+        put(rotor.direction, there)
         middle = add_scaled(middle, rotor.full * (spin.position + 0.5 * step * spin.rate), halfway)
-        there = rotor_direction(rotor, outer.next_cos, outer.next_sin, inner.next_cos, inner.next_sin)
         end = add_scaled(end, rotor.full * (spin.position + step * spin.rate), there)
     return middle, end
 
@@ -141,9 +149,18 @@ def momentum_ahead(cluster: Cluster, step: float) -> tuple[Vec3, Vec3]:
 @kernel
 def move_joints(cluster: Cluster, step: float, momentum: Vec3) -> None:
     """Take the step that `momentum_ahead` last looked at."""
-    for joint in cluster.joints:
-        joint.position += step * joint.rate
-        joint.cos, joint.sin = joint.next_cos, joint.next_sin
+    for index in range(len(cluster.rotors)):
+        outer, inner, spin = joints_of(cluster, index)
+        _turn(outer, step)
+        _turn(inner, step)
+        spin.position += step * spin.rate
     state = cluster.state
     put(state.momentum, momentum)
-    put(state.dying_momentum, add(vec(state.dying_momentum), scale(step, vec(state.dying_rate))))
+    put(state.dying_momentum, add_scaled(vec(state.dying_momentum), step, vec(state.dying_rate)))
+
+
+@kernel
+def _turn(gimbal: Joint, step: float) -> None:
+    if gimbal.rate != 0.0:
+        gimbal.position += step * gimbal.rate
+        gimbal.cos, gimbal.sin = gimbal.next_cos, gimbal.next_sin

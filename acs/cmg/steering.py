@@ -11,13 +11,13 @@ from acs.cmg.cluster import (
     Cluster,
     Joint,
     joints_of,
-    rotor_direction,
     set_columns,
 )
 from acs.maths.compiling import kernel
 from acs.maths.tracks import is_moving, vector_at
 from acs.maths.vectors import (
     IDENTITY,
+    ZERO,
     ZERO_MATRIX,
     Mat3,
     Vec3,
@@ -61,11 +61,9 @@ def steer(cluster: Cluster, wanted: Vec3, period: float, time: float) -> tuple[V
 @kernel
 def _solve(cluster: Cluster, wanted: Vec3, period: float, time: float) -> int:
     """rates = drift + A^T (A A^T + damping)^-1 (wanted - A drift), again whenever a joint meets its stop."""
-    for index in cluster.free:
-        cluster.joints[index].blocked = False
     cause = DELIVERED
     for attempt in range(len(cluster.free) + 1):
-        weights, damped = _damped_inverse(cluster)
+        weights, damped = _damped_inverse(cluster, attempt == 0)
         if attempt == 0:
             _set_drift(cluster, weights, time)
         if damped:
@@ -82,10 +80,11 @@ def _solve(cluster: Cluster, wanted: Vec3, period: float, time: float) -> int:
 
 
 @kernel
-def _damped_inverse(cluster: Cluster) -> tuple[Mat3, bool]:
+def _damped_inverse(cluster: Cluster, afresh: bool) -> tuple[Mat3, bool]:
     gram = ZERO_MATRIX
     for index in cluster.free:
         joint = cluster.joints[index]
+        joint.blocked &= not afresh
         if not joint.blocked:
             gram = add_outer(gram, vec(joint.column))
     a, b, c = adjugate(gram)
@@ -105,10 +104,6 @@ def _set_drift(cluster: Cluster, weights: Mat3, time: float) -> None:
         _seek_posture(cluster, vector_at(cluster.posture, time))
     else:
         _seek_comfort(cluster, weights)
-    state = cluster.state
-    for index in cluster.free:
-        joint = cluster.joints[index]
-        joint.drift = min(max(state.null_gain * joint.drift, -state.null_rate), state.null_rate)
 
 
 @kernel
@@ -116,7 +111,7 @@ def _seek_posture(cluster: Cluster, opening: Vec3) -> None:
     """Climb the gradient of how far a pair is opened along `opening`."""
     for index in cluster.free:
         joint, rotor = cluster.joints[index], cluster.rotors[index // np.uint64(JOINTS)]
-        joint.drift = POSTURE_PULL * rotor.opening * dot(vec(joint.column), opening) / rotor.full
+        _drift(cluster, joint, POSTURE_PULL * rotor.opening * dot(vec(joint.column), opening) / rotor.full)
 
 
 @kernel
@@ -125,21 +120,24 @@ def _seek_comfort(cluster: Cluster, weights: Mat3) -> None:
     for index in range(len(cluster.rotors)):
         rotor = cluster.rotors[index]
         outer, inner, spin = joints_of(cluster, index)
-        axis = vec(rotor.axis)
-        outer.drift = inner.drift = spin.drift = 0.0
-        if outer.free:
-            pull = matvec(weights, vec(outer.column))
-            outer.drift = dot(pull, cross(axis, vec(outer.column)))
-            if inner.free:
-                inner.drift = dot(pull, cross(axis, vec(inner.column)))
+        axis, outer_slope = vec(rotor.axis), 0.0
+        outer_pull = matvec(weights, vec(outer.column)) if outer.free else ZERO
         if inner.free:
-            pull = matvec(weights, vec(inner.column))
-            direction = rotor_direction(rotor, outer.cos, outer.sin, inner.cos, inner.sin)
-            outer.drift += dot(pull, cross(axis, vec(inner.column)))
-            inner.drift -= rotor.full * spin.position * dot(pull, direction)
-    for index in cluster.free:
-        joint = cluster.joints[index]
-        joint.drift -= _barrier_slope(joint)
+            pull, twist = matvec(weights, vec(inner.column)), cross(axis, vec(inner.column))
+            outer_slope = dot(pull, twist)
+            slope = dot(outer_pull, twist) - rotor.full * spin.position * dot(pull, vec(rotor.direction))
+            _drift(cluster, inner, slope - _barrier_slope(inner))
+        if outer.free:
+            outer_slope += dot(outer_pull, cross(axis, vec(outer.column)))
+            _drift(cluster, outer, outer_slope - _barrier_slope(outer))
+        if spin.free:
+            _drift(cluster, spin, -_barrier_slope(spin))
+
+
+@kernel
+def _drift(cluster: Cluster, joint: Joint, slope: float) -> None:
+    state = cluster.state
+    joint.drift = min(max(state.null_gain * slope, -state.null_rate), state.null_rate)
 
 
 @kernel

@@ -44,7 +44,7 @@ def entry(function: Function) -> Function:
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
         compiled = dispatcher()
-        if compiled.signatures:
+        if compiled.overloads:
             return compiled(*arguments)
         with event.install_listener("numba:compile", _Announcer()):
             return compiled(*arguments)

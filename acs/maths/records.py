@@ -17,6 +17,18 @@ Layout = TypeVar("Layout")
 _SCALARS = {float: "f8", int: "i8", bool: "?"}
 
 
+class _Record(np.void):  # type: ignore[misc]
+    """Fields as attributes, like `np.record` but several times faster."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self.dtype.fields:  # type: ignore[operator]
+            raise AttributeError(name)
+        return self[name]
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        self[name] = value
+
+
 @functools.cache
 def dtype_of(layout: type) -> np.dtype[Any]:
     fields = [
@@ -24,9 +36,9 @@ def dtype_of(layout: type) -> np.dtype[Any]:
         for name, kind in get_type_hints(layout, include_extras=True).items()
     ]
     for name, *_ in fields:
-        if hasattr(np.record, name):
+        if hasattr(np.void, name):
             raise TypeError(f"{layout.__name__}.{name} would be hidden by numpy's own attribute; rename the field")
-    return np.dtype((np.record, np.dtype(fields, align=True)))
+    return np.dtype((_Record, np.dtype(fields, align=True)))
 
 
 def new_records(layout: type, count: int) -> Records:

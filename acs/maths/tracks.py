@@ -14,6 +14,12 @@ from acs.maths.vectors import Vec3
 
 Weights = tuple[float, float, float, float]
 
+# From the powers of the fraction to `value_weights` and `rate_weights`.
+_HERMITE = np.array(
+    [[1, 0, 0, 0, 0, 1, 0, 0], [0, 1, 0, 0, -6, -4, 6, -2], [-3, -2, 3, -1, 6, 3, -6, 3], [2, 1, -2, 1, 0, 0, 0, 0]],
+    float,
+)
+
 
 class Track(NamedTuple):
     """Evenly spaced values. Outside its span a track holds its nearer end."""
@@ -45,14 +51,12 @@ def tabulate(function: Callable[[Array], Array], end: float, step: float) -> Tra
 
 def sample(track: Track, times: Array) -> tuple[Array, Array]:
     """Values and rates at many times."""
-    place = (times - track.start) * track.frequency
-    clipped = np.clip(place, 0, len(track.nodes) - 1)
-    index = np.minimum(clipped.astype(int), len(track.nodes) - 2)
-    fraction = (clipped - index)[:, None]
-    ends = np.concatenate([track.nodes[index], track.nodes[index + 1]], axis=1).swapaxes(0, 1)
-    values = sum(w * end for w, end in zip(value_weights(fraction), ends, strict=True))
-    rates = sum(w * end for w, end in zip(rate_weights(fraction, track.frequency), ends, strict=True))
-    return np.asarray(values), np.where((place == clipped)[:, None], rates, 0.0)
+    nodes, place = track.nodes, (times - track.start) * track.frequency
+    clipped = np.minimum(np.maximum(place, 0.0), len(nodes) - 1.0)
+    index = np.minimum(clipped.astype(int), len(nodes) - 2)
+    weights = (np.vander(clipped - index, 4, increasing=True) @ _HERMITE).reshape(-1, 2, 4)
+    blended = weights @ nodes[index[:, None] + (0, 1)].reshape(len(index), 4, nodes.shape[2])
+    return blended[:, 0], blended[:, 1] * (track.frequency * (place == clipped))[:, None]
 
 
 @kernel

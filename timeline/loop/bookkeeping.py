@@ -20,6 +20,8 @@ def commit(loop: Loop, step: Step, end: int) -> None:
     put_quat(body.attitude, step.attitude)
     put(body.momentum, step.momentum)
     put(body.rate, step.rate)
+    put(body.position, step.position)
+    body.gradient_gain = step.gradient_gain
     put_sum(books.gradient, vec(loop.trial.gradient))
     if body.pushed:
         put_mat(books.swept, add_scaled_mat(mat(books.swept), 1.0, mat(loop.trial.swept)))

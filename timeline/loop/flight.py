@@ -22,7 +22,7 @@ class Flight:
 
     @property
     def now(self) -> int:
-        return int(self.loop.body["now"])  # type: ignore[index]
+        return int(self.loop.body.now)
 
     def advance(self, until: int) -> int:
         return advance(self.loop, until)

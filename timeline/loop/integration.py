@@ -36,7 +36,7 @@ def integrate(loop: Loop, span: float) -> Step:
     _begin_trial(loop)
     attitude, momentum = quat(body.attitude), vec(body.momentum)
     midway, at_end = momentum_ahead(loop.cluster, span)
-    start, middle, end = _orbit_at(loop, 0.0), _orbit_at(loop, half), _orbit_at(loop, span)
+    start, middle, end = (vec(body.position), body.gradient_gain), _orbit_at(loop, half), _orbit_at(loop, span)
 
     turn1, push1 = _slopes(loop, 0.0, span / 6.0, attitude, momentum, vec(loop.cluster.state.momentum), start)
     turned, pushed = add_scaled_quat(attitude, half, turn1), add_scaled(momentum, half, push1)
@@ -49,7 +49,8 @@ def integrate(loop: Loop, span: float) -> Step:
     turn = add_scaled_quat(add_scaled_quat(add_scaled_quat(turn1, 2.0, turn2), 2.0, turn3), 1.0, turn4)
     attitude = renormalised(add_scaled_quat(attitude, span / 6.0, turn))
     momentum = add_scaled(momentum, span / 6.0, add(add_scaled(add_scaled(push1, 2.0, push2), 2.0, push3), push4))
-    return Step(attitude, momentum, at_end, _rate(loop, span, True, to_matrix(attitude), momentum, at_end))
+    rate = _rate(loop, span, True, to_matrix(attitude), momentum, at_end)
+    return Step(attitude, momentum, at_end, rate, end[0], end[1])
 
 
 @kernel

@@ -49,6 +49,8 @@ class Body:
     rate: Array3
     inertia: Array33  # with what laws add
     inverse_inertia: Array33
+    position: Array3  # inertial, and gravity gradient's gain there: both 0 without it
+    gradient_gain: float
     next_control: int
     starved: bool  # the cluster did not deliver the last command
     thruster_torque: Array3
@@ -143,6 +145,8 @@ class Step(NamedTuple):
     momentum: Vec3
     cluster_momentum: Vec3
     rate: Vec3
+    position: Vec3
+    gradient_gain: float
 
 
 class Arrival(NamedTuple):

@@ -1,5 +1,6 @@
 """The scenario: everything about one run, checked, immutable and in SI."""
 
+import functools
 import os
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
@@ -31,6 +32,11 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 DEFAULT_EPOCH = datetime(2025, 1, 1, tzinfo=UTC)
+
+
+@functools.lru_cache(maxsize=16)
+def _sky(epoch: datetime, orbit: Orbit | None) -> Sky:
+    return Sky(epoch, orbit.path(epoch), orbit.beta) if orbit else Sky(epoch)
 
 
 class Initial(Spec):
@@ -97,11 +103,12 @@ class Scenario(Spec):
 
     @property
     def sky(self) -> Sky:
-        return Sky(self.epoch, self.orbit.path(self.epoch), self.orbit.beta) if self.orbit else Sky(self.epoch)
+        return _sky(self.epoch, self.orbit)
 
     @property
     def orbit_period(self) -> float | None:
-        return self.orbit.path(self.epoch).period if self.orbit else None
+        path = self.sky.path
+        return path.period if path else None
 
     @property
     def sample_period(self) -> float:
