@@ -1,4 +1,7 @@
-"""Every script and command in the README and the docs runs. Each page gets its own process and an empty folder."""
+"""Every script and command in the README and the docs runs, and prints what the page says that it does.
+
+Each page gets its own process and an empty folder.
+"""
 
 import os
 import re
@@ -12,6 +15,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FENCE = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
+DEMO = re.search(r"^demo:.*\n.*/(desat .*)", (ROOT / "Makefile").read_text(), re.MULTILINE)[1]
 
 
 def script_of(page):
@@ -24,6 +28,7 @@ def script_of(page):
             steps.append(text)
         elif language == "sh":
             for line in text.replace("\\\n", " ").splitlines():
+                line = DEMO if line.startswith("make demo") else line
                 if line.startswith("desat "):
                     arguments = shlex.split(line, comments=True)[1:]
                     steps.append(f"assert __import__('studies.cli.main').cli.main.main({arguments}) == 0, {line!r}")
@@ -33,9 +38,13 @@ def script_of(page):
 @pytest.mark.parametrize("page", [page for page in PAGES if script_of(page)], ids=lambda page: page.name)
 def test_the_page_runs(page, tmp_path):
     (tmp_path / "page.py").write_text(script_of(page), "utf-8")
-    environment = os.environ | {"PYTHONPATH": str(ROOT)}
-    done = subprocess.run([sys.executable, "page.py"], cwd=tmp_path, env=environment, capture_output=True, text=True)
+    environment = os.environ | {"PYTHONPATH": str(ROOT), "PYTHONUTF8": "1"}
+    command = [sys.executable, "page.py"]
+    done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8")
     assert done.returncode == 0, done.stderr[-3000:]
+    printed = [line.split() for line in done.stdout.splitlines()]
+    quoted = [text for language, _, text in FENCE.findall(page.read_text("utf-8")) if language == "output"]
+    assert [line for text in quoted for line in text.splitlines() if line.split() not in printed] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -77,7 +77,7 @@ def _cached(function: Callable[..., Any], decorator: Callable[..., Any]) -> Any:
 
 @functools.cache
 def _announce() -> None:
-    log.info("Compiling the simulator for this machine. Later runs start at once.")
+    log.info("Compiling the parts of the simulator that this run is the first to need. They are kept for later runs.")
 
 
 class _Announcer(event.Listener):
