@@ -18,7 +18,7 @@ from studies.single.study import RunStudy
 from studies.single.verdict import outcome, verdict
 from studies.study import Study, as_scenario, with_gyros
 from timeline import Result, Scenario, simulate
-from timeline.summary import FORMAT
+from timeline.results.summary import FORMAT
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -51,7 +51,7 @@ def check_folder(folder: Path) -> None:
     """Refuse, before any work is done, a folder that cannot be made."""
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     if not nearest.is_dir():
-        raise InputError(f"--out: {nearest} is a file; name a folder")
+        raise InputError(f"--out: {nearest} is a file, so the output cannot go in {folder}; name a folder")
     if not os.access(nearest, os.W_OK):
         raise InputError(f"--out: cannot write in {nearest}; name another folder")
 

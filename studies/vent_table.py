@@ -20,8 +20,8 @@ from studies.single.page import provenance
 from studies.study import Study, as_scenario
 from timeline import Scenario
 from timeline.errors import InputError
-from timeline.processes.venting import lever_of
-from timeline.summary import FORMAT
+from timeline.results.summary import FORMAT
+from timeline.scenario.hardware import lever_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -3,11 +3,11 @@ from .catalogue import builtins as builtins
 from .catalogue import write_builtin as write_builtin
 from .errors import InputError as InputError
 from .errors import SimulationError as SimulationError
-from .result import Result as Result
+from .results.result import Result as Result
+from .results.summary import Summary as Summary
 from .scenario.events import Event as Event
 from .scenario.loading import build as build
 from .scenario.loading import load as load
 from .scenario.schema import Scenario as Scenario
 from .simulation import simulate as simulate
-from .summary import Summary as Summary
 from .tables import timeline_csv as timeline_csv

@@ -47,6 +47,11 @@ class Journal:
     def close(self, span: Span) -> None:
         span.end_s = self._clock.seconds
 
+    def close_all(self) -> None:
+        for span in self.spans:
+            if span.end_s is None:
+                self.close(span)
+
     def lasting(self, event: Event, duration: float | None, detail: str = "") -> Process:
         """Log an event's start, wait for its end and log that. With no duration it never ends."""
         what = event.action if event.subject == event.action else f"{event.action} {event.subject}"

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from acs.design import Design
 from acs.maths.specs import BadKey
 from acs.maths.tracks import STILL, Track
 from disturbances.environment.magnetic import field_track
 from disturbances.protocol import Law, Sampled
 from timeline.chasing import chaser_flight
 from timeline.errors import InputError
-from timeline.history import columns
 from timeline.loop.assembly import assemble_flight
 from timeline.loop.state import Surroundings
 from timeline.modes import controller_for
@@ -23,12 +23,13 @@ from timeline.processes.sampling import sample_and_hold
 from timeline.processes.supervision import Supervisor
 from timeline.processes.tanks import FillingTank
 from timeline.processes.venting import Venting
-from timeline.result import Result
+from timeline.results.history import columns
+from timeline.results.result import Result
+from timeline.results.summarising import summarise
 from timeline.run import Progress, Run
 from timeline.scenario.retrieval import despinners, host_of
 from timeline.scenario.schema import Scenario
 from timeline.start import Start, planning_horizon, starting_state
-from timeline.summarising import summarise
 
 
 def simulate(scenario: Scenario, *, disturbances: Iterable[Sampled] = (), progress: Progress | None = None) -> Result:
@@ -36,6 +37,31 @@ def simulate(scenario: Scenario, *, disturbances: Iterable[Sampled] = (), progre
 
     `progress` is called from time to time with the seconds simulated so far.
     """
+    run, start, controller = _prepared(scenario)
+    processes = _Processes(run, start, disturbances)
+    run.fly(progress)
+    run.flight.record_last_sample()
+    processes.report()
+    capture = processes.capture
+    retrieval = capture.report() if capture else None
+    chaser = _fly_chaser(run, capture) if capture and scenario.chaser else None
+    run.journal.close_all()
+    laps = processes.laps.all() if processes.laps else []
+    summary = summarise(run, controller, processes.supervisor, processes.venting, laps)
+    return Result(
+        scenario,
+        replace(summary, retrieval=retrieval, chaser=chaser.summary if chaser else None),
+        run.journal.entries,
+        run.journal.spans,
+        run.flight.pulses(),
+        run.flight.impulses(),
+        {column.name: column for column in columns(scenario, run.flight.loop.recorder, run.laws)},
+        chaser,
+    )
+
+
+def _prepared(scenario: Scenario) -> tuple[Run, Start, Design | None]:
+    """The compiled loop at time 0, with nothing yet on its timeline."""
     sky, horizon = scenario.sky, planning_horizon(scenario)
     positions = sky.position_track(horizon)
     start = starting_state(scenario, sky, positions, horizon)
@@ -51,48 +77,43 @@ def simulate(scenario: Scenario, *, disturbances: Iterable[Sampled] = (), progre
         own = "Its feedback is positive, so attitude gains should be negative."
         advice = own if scenario.control.controller else "Check control.design_inertia and control.bandwidth."
         run.journal.warn(f"The control loop is unstable. {advice}")
+    return run, start, controller
 
-    tanks = {spec.vent: FillingTank(run, name, spec) for name, spec in scenario.tanks.items()}
-    venting = Venting(run, tanks)
-    events = Events(run, venting)
-    for tank in tanks.values():
-        run.clock.process(tank.watch(events.start_now))
-    forecast = Forecast(run, venting) if sky.path and controller else None
-    capture = Capture(run, start.rate) if scenario.retrieval or scenario.chaser or despinners(scenario) else None
-    supervisor = Supervisor(run, Posture(run, forecast) if forecast else None)
-    eclipses = sky.eclipses(scenario.duration)
-    run.clock.process(pass_through_shadow(run, eclipses))
-    laps = Laps(run, sky.path.period) if sky.path else None
-    manager = Manager(run, forecast, eclipses) if forecast and scenario.momentum_management != "off" else None
-    for disturbance in disturbances:
-        run.clock.process(sample_and_hold(run, disturbance))
-        run.journal.warn(f'"{disturbance.name}" is Python code, so the scenario file alone will not repeat this run.')
 
-    run.fly(progress)
+class _Processes:
+    """Puts on the timeline everything that the scenario needs."""
 
-    run.flight.record_last_sample()
-    events.report_missed()
-    if manager:
-        manager.report()
-    retrieval, chaser = capture.report() if capture else None, None
-    if capture and scenario.chaser:
-        chaser = simulate(chaser_flight(scenario, capture, run.clock.seconds, run.journal.warn))
-        if chaser.summary.control_lost:
-            run.journal.warn("The chaser loses control, but the target's despin takes its aim to stay true.")
-    for span in run.journal.spans:
-        if span.end_s is None:
-            run.journal.close(span)
-    summary = summarise(run, controller, supervisor, venting, laps.all() if laps else [])
-    return Result(
-        scenario,
-        replace(summary, retrieval=retrieval, chaser=chaser.summary if chaser else None) if capture else summary,
-        run.journal.entries,
-        run.journal.spans,
-        run.flight.pulses(),
-        run.flight.impulses(),
-        {column.name: column for column in columns(scenario, run.flight.loop.recorder, laws)},
-        chaser,
-    )
+    def __init__(self, run: Run, start: Start, disturbances: Iterable[Sampled]) -> None:
+        scenario, path = run.scenario, run.sky.path
+        tanks = {spec.vent: FillingTank(run, name, spec) for name, spec in scenario.tanks.items()}
+        self.venting = Venting(run, tanks)
+        self._events = Events(run, self.venting)
+        for tank in tanks.values():
+            run.clock.process(tank.watch(self._events.start_now))
+        forecast = Forecast(run, self.venting) if path and scenario.is_controlled else None
+        retrieves = scenario.retrieval or scenario.chaser or despinners(scenario)
+        self.capture = Capture(run, start.rate) if retrieves else None
+        self.supervisor = Supervisor(run, Posture(run, forecast) if forecast else None)
+        eclipses = run.sky.eclipses(scenario.duration)
+        run.clock.process(pass_through_shadow(run, eclipses))
+        self.laps = Laps(run, path.period) if path else None
+        self._manager = Manager(run, forecast, eclipses) if forecast and scenario.momentum_management != "off" else None
+        for sampled in disturbances:
+            run.clock.process(sample_and_hold(run, sampled))
+            run.journal.warn(f'"{sampled.name}" is Python code, so the scenario file alone will not repeat this run.')
+
+    def report(self) -> None:
+        """Warn of whatever could not be done as asked."""
+        self._events.report_missed()
+        if self._manager:
+            self._manager.report()
+
+
+def _fly_chaser(run: Run, capture: Capture) -> Result:
+    chaser = simulate(chaser_flight(run.scenario, capture, run.clock.seconds, run.journal.warn))
+    if chaser.summary.control_lost:
+        run.journal.warn("The chaser loses control, but the target's despin takes its aim to stay true.")
+    return chaser
 
 
 def _laws(scenario: Scenario, start: Start) -> Mapping[str, Law]:

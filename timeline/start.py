@@ -15,8 +15,8 @@ from acs.maths.rotations import matrices_of
 from acs.maths.tracks import Track
 from acs.sky import Sky
 from timeline.errors import InputError
-from timeline.lookahead import opening_plan
 from timeline.modes import nominal_attitude
+from timeline.planning.lookahead import opening_plan
 from timeline.scenario.schema import Scenario
 
 CYCLE_SAMPLES = 97

@@ -22,12 +22,16 @@ app = App(
     result_action="return_value",
     suppress_keyboard_interrupt=False,
 )
-app.command(flying.run)
-app.command(flying.compare)
-for command in (*sweeping.COMMANDS, *scheduling.COMMANDS, *trading.COMMANDS, *engineering.COMMANDS):
-    app.command(command)
 app.command(starting.list_builtins, name="list")
 app.command(starting.init)
+app.command(flying.run)
+app.command(flying.compare)
+app.command(sweeping.failures)
+app.command(sweeping.montecarlo)
+app.command(scheduling.optimize)
+app.command(trading.trade)
+app.command(engineering.vents)
+app.command(engineering.validate)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

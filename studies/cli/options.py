@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from studies.study import Study
     from timeline import Scenario
 
+DEFAULT_OUT = Path("out")
+
 Switch = Annotated[bool, Parameter(negative="", show_default=False)]
 Repeatable = Annotated[list[str], Parameter(negative="", show_default=False, allow_leading_hyphen=False)]
 
@@ -36,13 +38,13 @@ class Output:
     def __post_init__(self) -> None:
         from studies.files import check_folder
 
-        if self.out:
-            check_folder(self.out)
+        if self.out or not self.json:
+            check_folder(self.out or DEFAULT_OUT)
 
     def folder(self, *words: str) -> Path | None:
         """Where the files go: `--out`, or else a folder named by `words`; with `--json`, nowhere."""
         name = re.sub(r"[^\w.-]+", "-", "-".join(Path(word).stem for word in words))[:100].strip(".-")
-        return self.out or (None if self.json else Path("out", name or "run"))
+        return self.out or (None if self.json else DEFAULT_OUT / (name or "run"))
 
     def deliver(self, study: "Study", *words: str) -> int:
         """Show the study and write its files. Returns the exit status."""
@@ -73,10 +75,10 @@ class Options(Output):
 
     def load(self, source: str) -> "Scenario":
         """The scenario with `--set`, then `--timeline`, then `--fail` applied."""
-        from timeline import load
+        from timeline.scenario.loading import files_read, load
 
         scenario = load(source, _settings(self.set))
-        self._inputs += scenario._files + ((self.timeline,) if self.timeline else ())
+        self._inputs += files_read(scenario) + ((self.timeline,) if self.timeline else ())
         if self.timeline:
             scenario = scenario.with_timeline(self.timeline)
         for failure in self.fail:

@@ -1,7 +1,6 @@
 """The command that reschedules a day."""
 
-from collections.abc import Callable
-
+import studies
 from studies.cli.options import Options, progress_bar
 from timeline.errors import InputError
 
@@ -21,7 +20,6 @@ def optimize(
         How long the solver may take.
     """
     from acs.maths.quantities import Unit
-    from studies.scheduling.study import optimize as reschedule
     from timeline.scenario.values import Reader
 
     options = options or Options()
@@ -35,8 +33,5 @@ def optimize(
 
     spacing, limit = None if step is None else seconds("--step", step), seconds("--time-limit", time_limit)
     with progress_bar("Rescheduling") as progress:
-        study = reschedule(loaded, step=spacing, time_limit=limit, progress=progress)
+        study = studies.optimize(loaded, step=spacing, time_limit=limit, progress=progress)
     return options.deliver(study, scenario, "optimized")
-
-
-COMMANDS: tuple[Callable[..., int], ...] = (optimize,)

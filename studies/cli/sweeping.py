@@ -1,6 +1,5 @@
 """The commands that fly a scenario many times."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -85,6 +84,3 @@ def montecarlo(
             progress=progress,
         )
     return options.deliver(study, "montecarlo", scenario)
-
-
-COMMANDS: tuple[Callable[..., int], ...] = (failures, montecarlo)

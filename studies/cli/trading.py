@@ -1,7 +1,6 @@
 """The command that compares ways to despin a derelict."""
 
-from collections.abc import Callable
-
+import studies
 from studies.cli.options import Options, progress_bar
 
 
@@ -13,13 +12,8 @@ def trade(target: str, /, *, options: Options | None = None) -> int:
     target
         A built-in such as sl3, sl8, sl16, envisat or oso5, or the path of a TOML file.
     """
-    from studies.retrieval.trade import trade as fly_concepts
-
     options = options or Options()
     loaded = options.load(target)
     with progress_bar("Flying each concept") as progress:
-        study = fly_concepts(loaded, progress=progress)
+        study = studies.trade(loaded, progress=progress)
     return options.deliver(study, "trade", target)
-
-
-COMMANDS: tuple[Callable[..., int], ...] = (trade,)

@@ -15,7 +15,7 @@ from studies.report.display import Display
 from studies.report.page import Page
 from studies.study import Study, as_scenario
 from timeline import InputError, Scenario
-from timeline.summary import FORMAT
+from timeline.results.summary import FORMAT
 
 BETAS_DEG = (-45.0, -30.0, 0.0, 30.0, 45.0)
 _RUNS_PER_SEARCH = 16

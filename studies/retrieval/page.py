@@ -16,8 +16,8 @@ from studies.single.page import closing_blocks, run_blocks
 from studies.single.plots import RunPlots, vector
 from studies.single.verdict import outcome, verdict
 from timeline import Result
-from timeline.history import column_prefix
 from timeline.processes.capture import WORKING
+from timeline.results.history import column_prefix
 from timeline.scenario.retrieval import despinners
 
 if TYPE_CHECKING:

@@ -21,8 +21,8 @@ from studies.single.page import provenance
 from studies.single.plots import vector
 from studies.study import Study, as_scenario
 from timeline import Result, Scenario, simulate
+from timeline.results.summary import FORMAT, DeviceSummary
 from timeline.scenario.retrieval import despinners
-from timeline.summary import FORMAT, DeviceSummary
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -21,8 +21,9 @@ from studies.single.plots import vector
 from studies.study import as_scenario
 from timeline import Result, Scenario, simulate
 from timeline.errors import InputError
-from timeline.foresight import Push, usable_nights
-from timeline.lookahead import STEPS, aims_of, nights_before, resampled, with_lead_in
+from timeline.planning.foresight import Push
+from timeline.planning.lookahead import STEPS, aims_of, nights_before, resampled, with_lead_in
+from timeline.planning.nights import usable_nights
 from timeline.scenario.events import Event
 from timeline.start import planning_horizon, starting_state
 

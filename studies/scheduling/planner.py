@@ -16,7 +16,7 @@ from studies.scheduling.rules import wholeness
 from studies.scheduling.tasks import Schedule, Slot
 from studies.single.plots import vector
 from timeline import Result
-from timeline.lookahead import resampled
+from timeline.planning.lookahead import resampled
 
 SMALL_PARTS = 8  # over every size of every event: a case with no more is solved exactly
 GENTLER = 0.7

@@ -10,9 +10,10 @@ from scipy import sparse
 
 from acs.maths.records import Array
 from studies.scheduling.tasks import INSTANT, Piece, Schedule, Slot, Tasks
-from timeline.foresight import inflow, resource_of
+from timeline.planning.foresight import inflow
 from timeline.scenario.constraints import KeepOut, Order, names_of
 from timeline.scenario.events import Tank
+from timeline.scenario.hardware import resource_of
 
 Rows = tuple[sparse.csr_array, Array]  # the matrix times the choice is at most the vector
 Length = Callable[[Piece], float | None]  # how long a piece counts for in a rule; None if it does not

@@ -21,8 +21,8 @@ from studies.single.study import RunStudy
 from studies.study import Study, as_scenario
 from timeline import Result, Scenario, Summary, simulate
 from timeline.errors import InputError
+from timeline.results.summary import FORMAT
 from timeline.scenario.constraints import part_id
-from timeline.summary import FORMAT
 from timeline.tables import timeline_csv
 
 

@@ -10,9 +10,10 @@ import numpy as np
 from acs.maths.specs import BadKey
 from timeline import Scenario
 from timeline.errors import InputError
-from timeline.foresight import Foresight, Push, resource_of
+from timeline.planning.foresight import Foresight, Push
 from timeline.scenario.constraints import Constraints, check_names, names_of, part_id
 from timeline.scenario.events import FAULTS, Event
+from timeline.scenario.hardware import resource_of
 
 INSTANT = 1e-6  # times this close are the same
 MOST_MOVABLE = 100

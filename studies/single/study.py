@@ -13,7 +13,7 @@ from studies.retrieval.page import retrieval_page
 from studies.single.page import run_page
 from studies.study import Study, as_scenario
 from timeline import Result, Scenario, simulate
-from timeline.aem import attitude_ephemeris
+from timeline.results.aem import attitude_ephemeris
 from timeline.run import Progress
 
 

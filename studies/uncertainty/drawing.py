@@ -9,16 +9,14 @@ import numpy as np
 
 from acs.maths.quantities import Unit
 from acs.maths.records import Array
-from acs.maths.specs import suggestion
+from studies.uncertainty.matching import matches
 from timeline import InputError, Scenario, build
 from timeline.scenario.dispersions import Dispersion
-from timeline.scenario.events import FAULTS
 from timeline.scenario.merging import Path, split_key
 from timeline.scenario.values import Reader
 from timeline.scenario.variations import plain
 
 CUT_OFF = 3.0
-FAILURES = "failures"  # stands for the faults that happen after the start
 
 
 @dataclass(frozen=True)
@@ -104,8 +102,9 @@ class Dispersed:
 
     def _inputs_of(self, name: str, dispersion: Dispersion) -> Iterator[Input]:
         pattern = split_key(dispersion.key)
-        for label, path, written in self._matches(self._document, pattern, (), (), is_wild=False):
-            nominal, unit = _quantity(written, label)
+        for match in matches(self.nominal, self._document, pattern):
+            label, path = match.label, match.path
+            nominal, unit = _quantity(match.value, label)
             if dispersion.tolerances:
                 if path[0] != "pairs" or path[-1] != "misalignment":
                     raise ValueError('tolerances is only for a key like "pairs.NAME.misalignment"')
@@ -115,46 +114,6 @@ class Dispersed:
                     raise ValueError(f"needs a tolerances table in pairs.{path[1]}")
             stream = name if dispersion.together else label
             yield Input(label, path, stream, nominal, unit, dispersion, *self._range(dispersion, nominal, unit))
-
-    def _matches(
-        self, node: Any, pattern: Path, path: Path, label: Path, is_wild: bool
-    ) -> Iterator[tuple[str, Path, Any]]:
-        if not pattern:
-            yield ".".join(label), path, node
-            return
-        part, rest = pattern[0], pattern[1:]
-        if part == FAILURES and not path:
-            for index, event in enumerate(self.nominal.events):
-                if event.action in FAULTS and event.start > 0:
-                    yield from self._matches(
-                        node["events"][index], rest, ("events", str(index)), ("events", event.name), True
-                    )
-            return
-        children = {item["id"]: (str(i), item) for i, item in enumerate(node)} if path[-1:] == ("events",) else None
-        if children is None:
-            children = {key: (key, value) for key, value in node.items()} if isinstance(node, dict) else {}
-        if part != "*" and part not in children and not is_wild:
-            raise ValueError(
-                f'the key "{".".join((*label, part))}" has no value in this scenario. {suggestion(part, children)} '
-                "Give it a value, or remove the dispersion with unset"
-            )
-        for name in [name for name in children if self._in_play(path, name)] if part == "*" else {part} & set(children):
-            step, child = children[name]
-            yield from self._matches(child, rest, (*path, step), (*label, name), is_wild or part == "*")
-
-    def _in_play(self, table: Path, name: str) -> bool:
-        """Whether a wildcard takes this member: one that the run never uses would only add noise."""
-        scenario = self.nominal
-        vents = {event.vent for event in scenario.events} | {tank.vent for tank in scenario.tanks.values()}
-        if table == ("vents",):
-            return name in vents
-        if table == ("pairs",):
-            return any(scenario.vents[vent].pair == name for vent in vents if vent)
-        if table == ("events",):
-            event = next(event for event in scenario.events if event.name == name)
-            is_timed = event.duration or event.amount or (event.vent and not scenario.vents[event.vent].continuous)
-            return bool(is_timed) and event.action not in FAULTS
-        return True
 
     def _range(self, dispersion: Dispersion, nominal: Array, unit: str) -> tuple[Array, Array]:
         """The centre and the size of the draws, in SI."""

@@ -22,8 +22,8 @@ from studies.uncertainty import statistics
 from studies.uncertainty.cases import BINS, FLAGS, OUTPUTS, Checkpoint, Flier, Flown
 from studies.uncertainty.drawing import Dispersed
 from timeline import InputError, Scenario
+from timeline.results.summary import FORMAT
 from timeline.scenario import limits
-from timeline.summary import FORMAT
 
 MOST_TRACES = 5000  # enough for bands from 5 to 95 %
 MOST_ERRORS_LISTED = 20

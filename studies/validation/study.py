@@ -12,7 +12,7 @@ from studies.report.page import Page, Table, Text
 from studies.study import Study
 from studies.validation import memo_appendices, memo_tables, retrieval_papers
 from studies.validation.check import Check, Verdict
-from timeline.summary import FORMAT
+from timeline.results.summary import FORMAT
 
 PAPERS = (memo_tables, memo_appendices, retrieval_papers)
 MEANINGS = {

@@ -143,3 +143,10 @@ def test_every_repeated_unset_counts(desat):
 def test_a_runaway_spin_stops_the_run_instead_of_taking_days(desat):
     outcome = desat("run", "skylab-typical-day", "--set", "events.m092.scale=1e15", "--json")
     assert outcome.status == 2 and "check the sizes and units" in outcome.err
+
+
+def test_a_file_in_the_way_of_the_default_folder_is_refused_before_flying(desat, monkeypatch):
+    Path("out").write_text("mine")
+    monkeypatch.setattr(studies, "run", None)
+    outcome = desat("run", "skylab")
+    assert outcome.status == 2 and "out is a file" in outcome.err and Path("out").read_text() == "mine"

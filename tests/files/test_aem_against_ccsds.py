@@ -8,7 +8,7 @@ from pytest import approx
 
 from tests.support import body, quaternions
 from timeline import simulate
-from timeline.aem import attitude_ephemeris
+from timeline.results.aem import attitude_ephemeris
 
 
 def read_back(**keys):

@@ -2,12 +2,14 @@
 
 import tomllib
 
+import numpy as np
 import pytest
 from pytest import approx
 
 from tests.support import body
 from timeline import build, simulate
 from timeline.errors import InputError
+from timeline.planning.foresight import Foresight
 
 JET = {"position": [1, 0, 0], "direction": [0, 1, 0], "thrust": 1, "flow": 1}
 TANK = {"vent": "v", "capacity": 10, "fill_rate": 0.25}
@@ -143,6 +145,9 @@ def test_a_balanced_pair_turns_the_body_only_while_a_nozzle_is_frozen(faults, se
         scenario({"vent": "v", "duration": 100}, *faults, vent={"pair": "p", "thrust": 1}, pairs={"p": pair})
     )
     assert 1e6 * result.summary.final_rate_rad_s == approx(seconds_frozen)
+    foresight = Foresight(result.scenario)
+    foreseen = foresight.impulses(foresight.pushes(), np.arange(101.0)).sum(axis=0)
+    assert np.linalg.norm(foreseen) == approx(seconds_frozen)
 
 
 @pytest.fixture

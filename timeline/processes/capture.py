@@ -8,9 +8,9 @@ from disturbances.retrieval.despinner import CLEAR, OFF, ON, Despinner, Figures
 from timeline.clock import Order, Process
 from timeline.journal import Span
 from timeline.loop.state import LAW_SIGNALLED
+from timeline.results.summary import DeviceSummary, RetrievalSummary
 from timeline.run import Run
 from timeline.scenario.retrieval import Retrieval, despinners, job_of
-from timeline.summary import DeviceSummary, RetrievalSummary
 
 WORKING = "working"  # the kind of a span in which a device really acts, whatever the timeline asks of it
 

@@ -16,6 +16,7 @@ from timeline.processes.faults import Faults
 from timeline.processes.venting import Venting
 from timeline.run import Run
 from timeline.scenario.events import FAULTS, Event
+from timeline.scenario.hardware import resource_of
 
 MOST_LISTED = 5
 
@@ -73,7 +74,7 @@ class Events:
         run = self._run
         if event.margin is not None:
             yield from self._wait_for_margin(event)
-        name = event.resource or (run.scenario.vents[event.vent].resource if event.vent else None)
+        name = resource_of(run.scenario, event)
         if name is None:
             yield from self._perform(event)
             return

@@ -10,7 +10,7 @@ import numpy as np
 from acs.budget import Course, centring_momentum
 from acs.horizon import Manoeuvres, momentum_with
 from acs.maths.records import Array
-from timeline.foresight import Foresight, Push
+from timeline.planning.foresight import Foresight, Push
 from timeline.processes.venting import Venting
 from timeline.run import Run
 

@@ -11,9 +11,9 @@ from acs.maths.tracks import STILL, is_moving
 from acs.predictive import HEADROOM_WITH_GAS, NoPlan, Outlook, Plan, plan_nights
 from acs.reactive import plan_night, planning_times
 from timeline.clock import Order, Process
-from timeline.foresight import chances_to_unload, usable_nights
-from timeline.lookahead import NIGHTS_AHEAD, aims_of, window_from
 from timeline.loop.state import CONTROL_LOST, SATURATED
+from timeline.planning.lookahead import NIGHTS_AHEAD, aims_of, window_from
+from timeline.planning.nights import chances_to_unload, usable_nights
 from timeline.processes.forecast import Forecast
 from timeline.run import Run
 from timeline.scenario.events import FAULTS

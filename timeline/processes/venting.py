@@ -1,7 +1,7 @@
 """Opens vents, and sends what is still flowing another way when a nozzle freezes or thaws."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,22 +11,12 @@ from acs.maths.constants import TICK
 from acs.maths.records import Array
 from disturbances.protocol import Profile
 from disturbances.vents.pairs import SIDES
-from disturbances.vents.vent import Discharge, Lever
+from disturbances.vents.vent import Discharge
 from timeline.clock import Process
 from timeline.processes.tanks import FillingTank
 from timeline.run import Run
 from timeline.scenario.events import Event
-from timeline.scenario.schema import Scenario
-
-USUALLY_FROZEN = "b"  # the weaker nozzle, which leaves the worse torque
-
-
-def lever_of(scenario: Scenario, name: str, frozen: Collection[str] = ()) -> Lever:
-    """A vent's force and torque per unit thrust."""
-    vent, mass_center = scenario.vents[name], scenario.vehicle.mass_center
-    if vent.pair:
-        return scenario.pairs[vent.pair].lever(mass_center, frozen, vent.expansion)
-    return vent.lever(mass_center)
+from timeline.scenario.hardware import lever_of, nozzle_of
 
 
 @dataclass
@@ -81,7 +71,7 @@ class Venting:
 
     def freeze(self, event: Event) -> Process:
         """A nozzle is frozen until a thaw, or until every freeze that holds it has ended."""
-        run, (pair, side) = self._run, self._nozzle(event.subject)
+        run, (pair, side) = self._run, nozzle_of(self._run.scenario, event)
         thawed, freezes = run.clock.event(), self._freezes[pair]
         freezes[thawed] = side
         if len(set(freezes.values())) == len(SIDES):
@@ -94,15 +84,11 @@ class Venting:
         self._reroute(pair)
 
     def thaw(self, event: Event) -> Process:
-        pair, side = self._nozzle(event.subject)
+        pair, side = nozzle_of(self._run.scenario, event)
         for thawed, frozen_side in self._freezes[pair].items():
             if frozen_side == side and not thawed.triggered:
                 thawed.succeed()
         yield from self._run.journal.lasting(event, 0.0)
-
-    def _nozzle(self, name: str) -> tuple[str, str]:
-        pair, _, side = name.rpartition(".")
-        return (name, USUALLY_FROZEN) if name in self._run.scenario.pairs else (pair, side)
 
     def _reroute(self, pair: str) -> None:
         run, now = self._run, self._run.clock.seconds

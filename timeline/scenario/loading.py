@@ -47,6 +47,11 @@ def build(document: Mapping[str, Any] | None = None, **keys: Any) -> Scenario:
     return resolve(merged, layers, "scenario")
 
 
+def files_read(scenario: Scenario) -> tuple[Path, ...]:
+    """The files that `load` read it from."""
+    return scenario._files
+
+
 def _find(source: str | os.PathLike[str], folder: Path, asker: str) -> tuple[str, Path]:
     known = builtin_files()
     if isinstance(source, str) and source in known:

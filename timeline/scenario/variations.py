@@ -38,10 +38,6 @@ def written_events(scenario: Scenario) -> list[Document]:
     return with_ids(document_of(scenario).get("events", []))
 
 
-def event_ids(scenario: Scenario) -> tuple[str, ...]:
-    return tuple(event["id"] for event in written_events(scenario))
-
-
 def changed_document(document: Document, values: Mapping[str, Any], label: str) -> tuple[Document, Document]:
     """`document` with dotted keys changed, and the changes as a document."""
     try:

@@ -13,8 +13,8 @@ from timeline.loop.assembly import THRUSTERS
 from timeline.processes.orbits import Lap
 from timeline.processes.supervision import Supervisor
 from timeline.processes.venting import Venting
+from timeline.results.summary import Contribution, OrbitSummary, Shortfall, Summary
 from timeline.run import Run
-from timeline.summary import Contribution, OrbitSummary, Shortfall, Summary
 
 MOST_SHARES = 20
 MOST_WARNINGS = 20

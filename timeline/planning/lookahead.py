@@ -9,7 +9,8 @@ from acs.budget import Course, Night, centring_momentum
 from acs.horizon import horizon_times
 from acs.maths.records import Array
 from acs.predictive import Aims, NoPlan, Outlook, plan_nights
-from timeline.foresight import Foresight, usable_nights
+from timeline.planning.foresight import Foresight
+from timeline.planning.nights import usable_nights
 from timeline.scenario.schema import Scenario
 
 NIGHTS_AHEAD = 3

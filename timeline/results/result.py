@@ -5,10 +5,10 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from acs.maths.records import Array, Records
-from timeline.history import Column
 from timeline.journal import Entry, Span
+from timeline.results.history import Column
+from timeline.results.summary import FORMAT, Summary
 from timeline.scenario.schema import Scenario
-from timeline.summary import FORMAT, Summary
 
 if TYPE_CHECKING:
     import xarray

@@ -1,47 +1,18 @@
-"""What a timeline is expected to do, worked out without flying it: its nights, and when and how hard it pushes."""
+"""When and how hard a timeline is expected to push."""
 
 import heapq
-from collections.abc import Iterable, Iterator, Sequence
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from acs.budget import Night
 from acs.maths.records import Array
 from disturbances.vents.vent import Discharge, Lever
-from timeline.processes.venting import USUALLY_FROZEN, lever_of
 from timeline.scenario.events import Event, Tank
+from timeline.scenario.hardware import lever_of, nozzle_of, resource_of
 from timeline.scenario.schema import Scenario
-
-SHORTEST_NIGHT = 0.1  # of an orbit: a shorter one would be spent slewing
-DAYTIME_WINDOW = 0.38  # of an orbit, like a night at low beta
-
-
-def chances_to_unload(
-    eclipses: Sequence[tuple[float, float]], period: float, end: float
-) -> Iterator[tuple[Night, bool]]:
-    """Each usable eclipse, and a window in each orbit that has none, with whether it is dark."""
-    last = 0.0
-    for night in [*(Night(*ends) for ends in eclipses if ends[1] - ends[0] >= SHORTEST_NIGHT * period), None]:
-        while (night.dusk if night else end) - last > 1.5 * period:
-            yield Night(last + period / 2, last + period / 2 + DAYTIME_WINDOW * period), False
-            last += period
-        if night:
-            yield night, True
-            last = night.dawn
-
-
-def usable_nights(scenario: Scenario, eclipses: Sequence[tuple[float, float]], end: float) -> list[Night]:
-    """The windows in which the momentum manager will fly offsets."""
-    period = scenario.orbit_period
-    if period is None or scenario.momentum_management == "off" or not scenario.has_gravity_gradient:
-        return []
-    chances = chances_to_unload(eclipses, period, end)
-    return [night for night, dark in chances if dark or scenario.control.daytime_offsets]
-
-
-def resource_of(scenario: Scenario, event: Event) -> str | None:
-    return event.resource or (scenario.vents[event.vent].resource if event.vent else None)
 
 
 def inflow(tank: Tank, time: float) -> float:
@@ -71,7 +42,7 @@ class Foresight:
         self._scenario = scenario
         self._discharges: dict[tuple[str, float | None, float | None], Discharge] = {}
         self._levers: dict[tuple[str | None, frozenset[str]], Lever] = {}
-        self._ice = sorted(self._ice_changes(), key=lambda change: change[0])
+        self._ice = sorted(_ice_changes(scenario))
 
     def push(self, event: Event, start: float, amount: float | None = None) -> Push:
         """`event` begun at `start`. An `amount` is for an event that empties a tank."""
@@ -126,15 +97,15 @@ class Foresight:
         total = np.zeros((len(edges) - 1, 3))
         for push in pushes:
             first, last = max(int(edges.searchsorted(push.start, "right")) - 1, 0), int(edges.searchsorted(push.end))
-            own, vent, frozen = edges[first : last + 1], push.event.vent, frozenset[str]()
+            own, vent, freezes = edges[first : last + 1], push.event.vent, Counter[str]()
             if len(own) < 2:
                 continue
-            given = self._given(push, own, frozen)
+            given = self._given(push, own, frozenset())
             when = 0.5 * (own[1:] + own[:-1]) if known_at is None else np.full(len(given), known_at)
-            for time, pair, side, freezes in self._ice:
+            for time, pair, side, change in self._ice:
                 if vent and pair == self._scenario.vents[vent].pair:
-                    frozen = frozen | {side} if freezes else frozen - {side}
-                    given[when >= time] = self._given(push, own, frozen)[when >= time]
+                    freezes[side] += change
+                    given[when >= time] = self._given(push, own, frozenset(+freezes))[when >= time]
             total[first : first + len(given)] += given
         return total
 
@@ -145,11 +116,17 @@ class Foresight:
             self._levers[vent, frozen] = Lever.none() if blocked else lever_of(self._scenario, str(vent), frozen)
         return np.diff(push.discharge.through(self._levers[vent, frozen]).angular_impulse(edges - push.start), axis=0)
 
-    def _ice_changes(self) -> Iterator[tuple[float, str, str, bool]]:
-        for event in self._scenario.events:
-            if event.freeze or event.thaw:
-                whole = event.subject in self._scenario.pairs
-                pair, side = (event.subject, USUALLY_FROZEN) if whole else event.subject.rsplit(".", 1)
-                yield event.start, pair, side, bool(event.freeze)
-                if event.duration:
-                    yield event.start + event.duration, pair, side, False
+
+def _ice_changes(scenario: Scenario) -> Iterator[tuple[float, str, str, int]]:
+    """Time, pair and side as each freeze begins (+1) and ends (-1), by itself or at the nozzle's next thaw."""
+    faults = sorted((event for event in scenario.events if event.freeze or event.thaw), key=lambda event: event.start)
+    next_thaw: dict[tuple[str, str], float] = {}
+    for event in reversed(faults):
+        nozzle = nozzle_of(scenario, event)
+        if event.thaw:
+            next_thaw[nozzle] = event.start
+            continue
+        yield event.start, *nozzle, 1
+        end = min(event.start + (event.duration or math.inf), next_thaw.get(nozzle, math.inf))
+        if end < math.inf:
+            yield end, *nozzle, -1

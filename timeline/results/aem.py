@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 import numpy as np
 
 from acs.maths.records import Array
-from timeline.result import Result
+from timeline.results.result import Result
 
 
 def attitude_ephemeris(result: Result) -> str:
