@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from studies.files import Body, Files, to_csv
-from studies.report.display import Display, elapsed, number
+from studies.report.display import Display, elapsed, pointing_error
 from studies.report.page import Page, Plot, Table, Text
 from studies.report.plotting import TimeAxis, legend_above, short
 from studies.single.plots import RunPlots
@@ -68,7 +68,7 @@ class Comparison(Study):
         ]
         return Page(
             "Comparison",
-            f"{held} of {count} runs neither saturate nor lose control.",
+            f"{held} of {count} runs hold, with no saturation and no loss of control.",
             "good" if self.held else "bad",
             warnings=[f"{label(run.scenario)}: {warning}" for run in self.results for warning in run.summary.warnings],
             blocks=[*verdicts, self._table(display), self._histories(display), *self._impulses(display)],
@@ -87,7 +87,7 @@ class Comparison(Study):
                 display.number(summary.peak_momentum_Nms, "momentum"),
                 display.number(summary.capacity_Nms, "momentum"),
                 display.number(summary.thruster_impulse_Ns, "impulse"),
-                number(summary.peak_attitude_error_deg, 2),
+                pointing_error(summary.peak_attitude_error_deg),
             )
             for result in self.results
             for summary in [with_gyros(result).summary]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from studies.faults.cases import Case
 from studies.faults.headroom import RANGE, Headroom
-from studies.report.display import Display, elapsed, number
+from studies.report.display import Display, elapsed, number, pointing_error
 from studies.report.page import Block, Page, Plot, Table, Text, Tone
 from studies.report.plotting import short
 
@@ -31,11 +31,12 @@ def failures_page(cases: Sequence[Case], sweep: Sequence[Case], headroom: Sequen
             title = f"{day}: the time of the failure"
             blocks.append(_heat_map(title, later, lambda case: elapsed(case.fault_start_s), "Fails at", display))
     for day, own in _grouped(sweep, lambda case: case.scenario).items():
-        blocks.append(Text(f"{day}: a unit failing mid-run is survived in {_held(own)} cases.", True))
+        blocks.append(Text(f"{day}: holds in {_held(own)} cases with a unit failing mid-run.", True))
     blocks.append(_headroom(headroom, display))
     every = [*cases, *sweep]
     tone: Tone = "good" if all(case.held for case in every) else "bad"
-    return Page("Failures", f"{_held(every)} cases neither saturate nor lose control.", tone, blocks=blocks)
+    verdict = f"{_held(every)} cases hold, with no saturation and no loss of control."
+    return Page("Failures", verdict, tone, blocks=blocks)
 
 
 def _grouped(cases: Sequence[Case], key: Callable[[Case], Key]) -> dict[Key, list[Case]]:
@@ -75,7 +76,7 @@ def _worst(day: str, cases: Sequence[Case], display: Display) -> Table:
                 elapsed(min(times, default=None)),
                 f"{min(margins):.0%}" if margins else "-",
                 display.number(max(case.thruster_impulse_Ns for case in own), "impulse"),
-                number(max(case.peak_attitude_error_deg or 0.0 for case in own), 2),
+                pointing_error(max(case.peak_attitude_error_deg or 0.0 for case in own)),
             )
         )
     headers = ("Fault", "Holds in", "First saturation", "Margin", display.label("Gas", "impulse"), "Error (deg)")
@@ -85,7 +86,7 @@ def _worst(day: str, cases: Sequence[Case], display: Display) -> Table:
 def _cell(case: Case, display: Display) -> tuple[str, float, str]:
     """Colour, its strength, and the text."""
     gas = f"{display.amount(case.thruster_impulse_Ns, 'impulse')}, " if case.thruster_impulse_Ns else ""
-    below = f"\n{gas}{number(case.peak_attitude_error_deg, 2)}°"
+    below = f"\n{gas}{pointing_error(case.peak_attitude_error_deg)}°"
     if case.capacity_Nms == 0:
         return (
             _LOST if case.control_lost else _NO_CAPACITY,

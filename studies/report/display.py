@@ -50,6 +50,11 @@ def number(value: float | None, digits: int = 3) -> str:
     return f"{value:,.0f}" if 10 ** (digits - 1) - 0.5 <= abs(value) < 1e12 else f"{value:.{digits}g}"
 
 
+def pointing_error(degrees: float | None) -> str:
+    """With a third figure from 1 deg, so that an error just past the usual limit does not read as the limit."""
+    return number(degrees, 3 if degrees and degrees >= 1 else 2)
+
+
 def elapsed(seconds: float | None) -> str:
     if seconds is None:
         return "-"

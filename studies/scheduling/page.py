@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from studies.comparison import label
-from studies.report.display import Display, number
+from studies.report.display import Display, number, pointing_error
 from studies.report.page import Block, Page, Table, Text
 from studies.single.page import provenance
 from studies.single.plots import RunPlots
@@ -65,7 +65,7 @@ def _flights(study: "Rescheduling", display: Display) -> Table:
     rows = [
         (
             *(name, management, outcome(summary), display.number(summary.peak_momentum_Nms, "momentum")),
-            *(display.number(summary.thruster_impulse_Ns, "impulse"), number(summary.peak_attitude_error_deg, 2)),
+            *(display.number(summary.thruster_impulse_Ns, "impulse"), pointing_error(summary.peak_attitude_error_deg)),
             display.number(sum(mass for by, mass in summary.consumed_kg.items() if by != "thrusters"), "mass"),
         )
         for name, management, summary in runs

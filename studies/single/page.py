@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from studies.report.display import Display, elapsed, number
+from studies.report.display import Display, elapsed, number, pointing_error
 from studies.report.page import Block, Page, Table, Text
 from studies.single.envelope import envelope_plot
 from studies.single.plots import RunPlots
@@ -35,6 +35,8 @@ def run_blocks(result: Result, display: Display) -> Iterator[Block]:
         caption = (
             f"Each source's impulse up to {moment}, at {elapsed(summary.shares_at_s)}. Negative shares relieved them."
         )
+        if max(share.share for share in summary.shares) > 1:
+            caption += " Sources that work against each other can each pass 100 %."
         yield plots.shares(caption)
     yield plots.timeline()
     if scenario.is_controlled:
@@ -84,7 +86,7 @@ def _figures(result: Result, display: Display) -> list[tuple[str, str]]:
         ("Peak momentum", display.amount(summary.peak_momentum_Nms, "momentum")),
         ("Capacity at the end", display.amount(summary.capacity_Nms, "momentum")),
         ("Thruster gas", display.amount(summary.thruster_impulse_Ns, "impulse")),
-        ("Peak attitude error", f"{number(summary.peak_attitude_error_deg, 2)} deg"),
+        ("Peak attitude error", f"{pointing_error(summary.peak_attitude_error_deg)} deg"),
         ("Gain, phase margin", f"{number(summary.gain_margin_dB)} dB, {number(summary.phase_margin_deg, 2)} deg"),
     ]
 

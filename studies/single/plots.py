@@ -154,8 +154,12 @@ class RunPlots:
             axes, error = figure.subplots(), self.result.columns["attitude_error_deg"].values
             self.time.line(axes, self.times, error, color=INK, label="error")
             limit = math.degrees(self.result.scenario.control.error_limit)
-            if error.max() > 0.2 * limit:
-                axes.axhline(limit, color=RED, linestyle=":", label="control is lost")
+            if (self.result.summary.peak_attitude_error_deg or 0.0) > 0.2 * limit:
+                axes.axhline(limit, color=RED, linestyle=":", label="error limit")
+                # A short loss can fall between two samples.
+                if lost := [span.start_s / self.time.size for span in self.result.spans if span.kind == "control lost"]:
+                    marks = lost[:: 1 + len(lost) // MOST_BANDS]
+                    axes.plot(marks, [limit] * len(marks), "x", color=RED, label="control lost")
                 legend_above(axes)
             axes.set_ylim(bottom=0)
             axes.set_ylabel("Error (deg)")

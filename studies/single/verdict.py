@@ -2,7 +2,7 @@
 
 import math
 
-from studies.report.display import Display, elapsed, number
+from studies.report.display import Display, elapsed, number, pointing_error
 from studies.report.page import Tone
 from timeline import Result, Summary
 
@@ -35,7 +35,7 @@ def verdict(result: Result, display: Display) -> str:
     assert scenario.cmgs is not None
     count, noun = len(summary.working_units), "wheel" if scenario.cmgs.kind == "wheel" else "CMG"
     units = f"{count} {noun}{'s' * (count != 1)}"
-    error = f"{number(summary.peak_attitude_error_deg, 2)} deg"
+    error = f"{pointing_error(summary.peak_attitude_error_deg)} deg"
     gas = (
         f"{display.amount(summary.thruster_impulse_Ns, 'impulse')} of gas" if summary.thruster_impulse_Ns else "no gas"
     )

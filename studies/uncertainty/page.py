@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from acs.cmg.assembly import assemble
 from studies.report.display import Display, number, time_unit
 from studies.report.page import Block, Page, Plot, Table, Tone
 from studies.report.plotting import COLOURS, INK, RED, TimeAxis, legend_above, short
 from studies.single.page import provenance
 from studies.uncertainty.cases import BINS
 from studies.uncertainty.statistics import PERCENTILES, Probability, percentiles
+from timeline.start import dead_units
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -54,7 +56,7 @@ def monte_carlo_page(study: "MonteCarlo", display: Display) -> Page:
             f"The median final rate is {number(math.degrees(np.nanmedian(study.outputs['final_rate_rad_s'])))} deg/s."
         )
     measures = list(_measures(study, has_gyros, display))
-    varying = [measure for measure in measures if np.ptp(study.outputs[measure.output][study.flown]) > 0][:2]
+    varying = [measure for measure in measures if _varies(study, measure)][:2]
     blocks: list[Block] = [_percentiles(study, measures), _bands(study, display)]
     if varying:
         blocks += [_histograms(study, varying), *_influences(study, varying)]
@@ -89,6 +91,12 @@ def _measures(study: "MonteCarlo", has_gyros: bool, display: Display) -> Iterato
         yield Measure("final_rate_rad_s", "Final rate", "deg/s", math.degrees(1))
 
 
+def _varies(study: "MonteCarlo", measure: Measure) -> bool:
+    """If every case saturates, the peak is only where it was cut off, and its scatter says nothing of the inputs."""
+    values, saturated = (study.outputs[name][study.flown] for name in (measure.output, "saturated"))
+    return bool(np.ptp(values) > 0) and not (measure.output == "peak_momentum_Nms" and saturated.all())
+
+
 def _percentiles(study: "MonteCarlo", measures: list[Measure]) -> Table:
     rows = [
         (measure.label, *(number(measure.factor * value) for value in found.values()))
@@ -110,7 +118,11 @@ def _bands(study: "MonteCarlo", display: Display) -> Plot:
         axes.fill_between(times, lowest, highest, color=COLOURS[0], alpha=0.2, linewidth=0, label="5 to 95 %")
         axes.fill_between(times, low, high, color=COLOURS[0], alpha=0.4, linewidth=0, label="25 to 75 %")
         axes.plot(times, median, color=INK, linewidth=0.9, label="median")
-        if scenario.stop_rate and not scenario.cmgs:
+        if cmgs := scenario.cmgs:
+            capacity = assemble(cmgs, scenario.control_period, dead_units(scenario)).state.capacity
+            label = f"{cmgs.saturation_limit:.0%} of the nominal capacity at the start"
+            axes.axhline(factor * cmgs.saturation_limit * capacity, color=RED, linestyle=":", label=label)
+        elif scenario.stop_rate:
             axes.axhline(factor * scenario.stop_rate, color=RED, linestyle=":", label="stop rate")
         axes.set_ylim(bottom=0)
         axes.set_ylabel(display.label("Momentum", "momentum") if scenario.cmgs else "Body rate (deg/s)")
