@@ -2,7 +2,7 @@
 
 import tempfile
 
-from tests.benchmarks.timing import cpu_seconds, desat_seconds, show
+from tests.benchmarks.timing import cpu_seconds, desat_seconds
 from timeline import load, simulate
 
 
@@ -24,7 +24,3 @@ def measure() -> dict[str, float]:
         "first run, with an empty cache (s; target 30)": first,
         "desat run skylab-worst-day, with its report and files (s)": report,
     }
-
-
-if __name__ == "__main__":
-    show(measure())

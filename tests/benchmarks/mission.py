@@ -1,4 +1,4 @@
-"""What the 56-day mission costs beside the worst day, both sampled at 60 s: `python -m tests.benchmarks.mission`."""
+"""What the 56-day mission costs beside the worst day, both sampled at 60 s."""
 
 import subprocess
 import sys
@@ -51,8 +51,3 @@ def measure() -> dict[str, float]:
         **extra,
         "mission's report (MB)": report,
     }
-
-
-if __name__ == "__main__":
-    for label, value in measure().items():
-        print(f"{label}: {value:.3g}")

@@ -3,7 +3,7 @@
 import json
 import tempfile
 
-from tests.benchmarks.timing import process, show
+from tests.benchmarks.timing import process
 
 STUDY = """
 import json, resource, time, studies, timeline
@@ -36,7 +36,3 @@ def measure() -> dict[str, float]:
         "peak memory, 1,000 days (MB)": thousand[2],
         "peak memory, 10,000 days (MB; target within 20 %)": ten_thousand[2],
     }
-
-
-if __name__ == "__main__":
-    show(measure())

@@ -6,7 +6,7 @@ from pathlib import Path
 import control
 import numpy as np
 
-from tests.benchmarks.timing import cpu_seconds, desat_seconds, process, show
+from tests.benchmarks.timing import cpu_seconds, desat_seconds, process
 from timeline import interconnect, load, simulate
 
 HERE = Path(__file__).parent
@@ -38,7 +38,3 @@ def measure() -> dict[str, float]:
         f"python-control interconnect, scaled up from {PLAIN_STEPS} steps (CPU s)": plain,
         "ratio to the interconnect": plain / ours,
     }
-
-
-if __name__ == "__main__":
-    show(measure())

@@ -13,6 +13,7 @@ from pathlib import Path
 import openpyxl
 
 import studies
+from tests.benchmarks.timing import cpu_seconds
 from timeline import build, load, simulate
 from timeline.scenario import limits
 
@@ -21,14 +22,11 @@ DAY = 84_000
 BASE = 'format = 1\nextends = "skylab"\n'
 
 
-def cpu_seconds(work, repeats=1):
-    """The least of `repeats` tries, and what the work returned."""
-    costs = []
-    for _ in range(repeats):
-        began = time.process_time()
-        value = work()
-        costs.append(time.process_time() - began)
-    return min(costs), value
+def once(work):
+    """CPU seconds of work that is too long to repeat, and what it returned."""
+    began = time.process_time()
+    value = work()
+    return time.process_time() - began, value
 
 
 def pulses(count):
@@ -50,15 +48,12 @@ def write_timelines(rows):
 def costs_for_each_event(count):
     write_timelines(pulses(count))
     skylab = load("skylab")
-    costs = {
-        f"read {kind}": cpu_seconds(lambda kind=kind: skylab.with_timeline(f"day.{kind}"))[0]
-        for kind in ("csv", "xlsx")
-    }
-    costs["read toml"], day = cpu_seconds(lambda: load("day.toml"))
-    flying, study = cpu_seconds(lambda: studies.run(day))
-    costs["fly"] = flying - cpu_seconds(lambda: simulate(skylab), 3)[0]
+    costs = {f"read {kind}": once(lambda kind=kind: skylab.with_timeline(f"day.{kind}"))[0] for kind in ("csv", "xlsx")}
+    costs["read toml"], day = once(lambda: load("day.toml"))
+    flying, study = once(lambda: studies.run(day))
+    costs["fly"] = flying - cpu_seconds(lambda: simulate(skylab), 3)
     figures = {f"{step}, {count:,} events (us/event)": 1e6 * cost / count for step, cost in costs.items()}
-    return figures | {f"write the report and files, {count:,} events (s)": cpu_seconds(lambda: study.write("out"))[0]}
+    return figures | {f"write the report and files, {count:,} events (s)": once(lambda: study.write("out"))[0]}
 
 
 def day_with_events_waiting(count):
@@ -110,8 +105,8 @@ def measure() -> dict[str, float]:
     day = load("skylab-worst-day")
     simulate(day)
     figures = {
-        "load a built-in (ms)": 1e3 * cpu_seconds(lambda: load("skylab-worst-day"), 20)[0],
-        "set a key (ms)": 1e3 * cpu_seconds(lambda: day.set({"orbit.beta": "9 deg"}), 20)[0],
+        "load a built-in (ms)": 1e3 * cpu_seconds(lambda: load("skylab-worst-day"), 20),
+        "set a key (ms)": 1e3 * cpu_seconds(lambda: day.set({"orbit.beta": "9 deg"}), 20),
     }
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         studies.run(day).write("out")  # so that imports are not counted
@@ -121,8 +116,3 @@ def measure() -> dict[str, float]:
         for count in (0, COUNTS[-1]):
             figures |= day_with_events_waiting(count)
         return figures | refusals()
-
-
-if __name__ == "__main__":
-    for label, figure in measure().items():
-        print(f"{label}: {figure:.3g}")

@@ -5,7 +5,7 @@ import os
 import tempfile
 
 from studies.scheduling.budget import momentum_budget
-from tests.benchmarks.timing import cpu_seconds, process, show
+from tests.benchmarks.timing import cpu_seconds, process
 from timeline import load, simulate
 
 
@@ -34,7 +34,3 @@ def measure() -> dict[str, float]:
 
 def _children_cpu():
     return os.times().children_user + os.times().children_system
-
-
-if __name__ == "__main__":
-    show(measure())
