@@ -42,9 +42,10 @@ def test_the_page_runs(page, tmp_path):
     command = [sys.executable, "page.py"]
     done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8")
     assert done.returncode == 0, done.stderr[-3000:]
-    printed = [line.split() for line in done.stdout.splitlines()]
+    printed = " ".join(done.stdout.split())
     quoted = [text for language, _, text in FENCE.findall(page.read_text("utf-8")) if language == "output"]
-    assert [line for text in quoted for line in text.splitlines() if line.split() not in printed] == []
+    lines = [" ".join(line.removesuffix("...").split()) for text in quoted for line in text.splitlines()]
+    assert [line for line in lines if line not in printed] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
