@@ -16,6 +16,7 @@ from acs.maths.specs import BadKey, Spec
 from acs.tle import Sgp4Path, Tle, epoch_of
 
 _POLE = np.array([0.0, 0.0, 1.0])
+LOWEST_ALTITUDE = 100e3
 _ELEMENTS = ("inclination", "raan", "argument_of_latitude")
 
 
@@ -55,6 +56,9 @@ class Orbit(Spec):
             raise BadKey("velocity" if self.position else "position", "is missing: position and velocity go together")
         if not (self.period or self.altitude or self.position or self.tle):
             raise ValueError("give one of period, altitude, position with velocity, or tle")
+        if self.altitude and self.altitude < LOWEST_ALTITUDE:
+            problem = f"is {self.altitude:,.6g} m, and nothing orbits below {LOWEST_ALTITUDE / 1e3:g} km"
+            raise BadKey("altitude", f'{problem}; a bare number is in metres, so give the unit, as in "420 km"')
         if not self.tle:
             self._two_body()
         return self

@@ -1,7 +1,6 @@
 """Days side by side."""
 
 import math
-import os
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -15,10 +14,11 @@ from studies.report.page import Page, Plot, Table, Text
 from studies.report.plotting import TimeAxis, legend_above, short
 from studies.single.plots import RunPlots
 from studies.single.study import RunStudy
-from studies.single.verdict import outcome, verdict
-from studies.study import Study, as_scenario, with_gyros
-from timeline import Result, Scenario, simulate
+from studies.single.verdict import label, outcome, verdict
+from studies.study import Study, with_gyros
+from timeline import Result, simulate
 from timeline.results.summary import FORMAT
+from timeline.scenario.loading import Source, as_scenario
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,13 +27,6 @@ _COLUMNS = (
     *("name", "saturated", "first_saturation_s", "control_lost", "first_control_loss_s"),
     *("capacity_Nms", "peak_momentum_Nms", "peak_attitude_error_deg", "thruster_impulse_Ns"),
 )
-
-
-def label(scenario: Scenario) -> str:
-    """A scenario's name, with its failed units."""
-    events = scenario.events + (scenario.chaser.events if scenario.chaser else ())
-    failed = [event.fail for event in events if event.fail]
-    return f"{scenario.name}, {' and '.join(failed)} failed" if failed else scenario.name
 
 
 @dataclass(frozen=True)
@@ -132,7 +125,7 @@ class Comparison(Study):
         return [Plot("Vent impulse in each orbit", draw)] if series else []
 
 
-def compare(*scenarios: Scenario | str | os.PathLike[str], also_fail: Iterable[str] = ()) -> Comparison:
+def compare(*scenarios: Source, also_fail: Iterable[str] = ()) -> Comparison:
     """Fly each scenario, and again with each failure in `also_fail`."""
     days, failures = [as_scenario(scenario) for scenario in scenarios], list(also_fail)
     cases = [case for day in days for case in (day, *map(day.fail, failures))]

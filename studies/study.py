@@ -10,7 +10,7 @@ from studies.report.display import Display, Units
 from studies.report.page import Page
 
 if TYPE_CHECKING:
-    from timeline import Result, Scenario
+    from timeline import Result
 
 
 class Study:
@@ -48,13 +48,6 @@ class Study:
         """Write every file into `folder`, but never over one in `keep`. Returns the report's path."""
         write_files(Path(folder), self.files(Display(units)), keep)
         return Path(folder) / "report.html"
-
-
-def as_scenario(source: "Scenario | str | os.PathLike[str]") -> "Scenario":
-    """Studies take a scenario, a built-in's name or a path."""
-    from timeline import Scenario, load
-
-    return source if isinstance(source, Scenario) else load(source)
 
 
 def with_gyros(result: "Result") -> "Result":

@@ -1,7 +1,6 @@
 """`desat vents`: the memo's Table II, for any vehicle."""
 
 import math
-import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
@@ -17,11 +16,12 @@ from studies.report.display import Display, elapsed, number
 from studies.report.page import Page, Plot, Table, Text
 from studies.report.plotting import COLOURS, TimeAxis, short
 from studies.single.page import provenance
-from studies.study import Study, as_scenario
+from studies.study import Study
 from timeline import Scenario
 from timeline.errors import InputError
 from timeline.results.summary import FORMAT
 from timeline.scenario.hardware import lever_of
+from timeline.scenario.loading import Source, as_scenario
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -198,7 +198,7 @@ def _one_venting(vent: Vent, horizon: float) -> tuple[Discharge, bool]:
     return discharge, not (vent.continuous and discharge.times[-1] != vent.discharge(horizon=horizon / 2).times[-1])
 
 
-def vents(scenario: Scenario | str | os.PathLike[str]) -> VentTable:
+def vents(scenario: Source) -> VentTable:
     """Each vent's thrust, torque and impulse. Nothing is flown, and the scenario's events play no part."""
     scenario = as_scenario(scenario)
     period, rows, profiles = scenario.orbit_period, {}, {}

@@ -11,7 +11,7 @@ class Entry:
     """One line of the event log."""
 
     t_s: float
-    what: str  # "start", "end", "eclipse entry", "saturation", ...
+    event: str  # "start", "end", "eclipse entry", "saturation", ...
     id: str = ""  # of the scenario's event, if it is about one
     detail: str = ""
 

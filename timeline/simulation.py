@@ -27,16 +27,18 @@ from timeline.results.history import columns
 from timeline.results.result import Result
 from timeline.results.summarising import summarise
 from timeline.run import Progress, Run
+from timeline.scenario.loading import Source, as_scenario
 from timeline.scenario.retrieval import despinners, host_of
 from timeline.scenario.schema import Scenario
 from timeline.start import Start, planning_horizon, starting_state
 
 
-def simulate(scenario: Scenario, *, disturbances: Iterable[Sampled] = (), progress: Progress | None = None) -> Result:
-    """Fly `scenario`, with any further `disturbances` written in Python.
+def simulate(scenario: Source, *, disturbances: Iterable[Sampled] = (), progress: Progress | None = None) -> Result:
+    """Fly a scenario, a built-in or a file, with any further `disturbances` written in Python.
 
     `progress` is called from time to time with the seconds simulated so far.
     """
+    scenario = as_scenario(scenario)
     run, start, controller = _prepared(scenario)
     processes = _Processes(run, start, disturbances)
     run.fly(progress)
@@ -77,6 +79,12 @@ def _prepared(scenario: Scenario) -> tuple[Run, Start, Design | None]:
         own = "Its feedback is positive, so attitude gains should be negative."
         advice = own if scenario.control.controller else "Check control.design_inertia and control.bandwidth."
         run.journal.warn(f"The control loop is unstable. {advice}")
+    if start.prepared:
+        opening = ", ".join(f"{value:z.4g}" for value in start.cluster.state.momentum)
+        run.journal.warn(
+            f"The run opens with the momentum that the predictive law would have prepared in the two nights before: "
+            f"[{opening}] N m s. To start from a measured one, set initial.momentum."
+        )
     return run, start, controller
 
 
@@ -105,6 +113,7 @@ class _Processes:
     def report(self) -> None:
         """Warn of whatever could not be done as asked."""
         self._events.report_missed()
+        self._events.report_cut_short()
         if self._manager:
             self._manager.report()
 

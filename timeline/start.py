@@ -29,6 +29,7 @@ class Start:
     rate: Array
     cluster: Cluster
     total_momentum: Array  # inertial axes
+    prepared: bool  # its momentum is what the predictive law would have set in the nights before
 
 
 def planning_horizon(scenario: Scenario) -> float:
@@ -52,8 +53,9 @@ def starting_state(scenario: Scenario, sky: Sky, positions: Track, horizon: floa
     rate = np.array(initial.rate) if initial.rate else course.rate[0] @ course.to_inertial[0].T @ to_inertial
 
     cluster = assemble(scenario.cmgs, scenario.control_period, dead_units(scenario))
+    cycle = None
     if scenario.cmgs and scenario.cmgs.start_angles is None:
-        momentum, cycle = np.array(initial.momentum or scenario.control.momentum_bias), None
+        momentum = np.array(initial.momentum or scenario.control.momentum_bias)
         if initial.momentum is None and scenario.is_controlled and scenario.mode != "torque-equilibrium":
             if scenario.momentum_management == "predictive":
                 cycle = opening_plan(scenario, course_at, cluster.state.capacity, course)
@@ -63,7 +65,8 @@ def starting_state(scenario: Scenario, sky: Sky, positions: Track, horizon: floa
             _open_for_the_cycle(cluster, course, momentum, cycle)
         if initial.momentum and cluster.state.capacity > 0:
             _check_held(scenario, cluster, momentum)
-    return Start(nominal, attitude, rate, cluster, to_inertial @ (inertia @ rate + cluster.state.momentum))
+    total = to_inertial @ (inertia @ rate + cluster.state.momentum)
+    return Start(nominal, attitude, rate, cluster, total, prepared=cycle is not None)
 
 
 def _open_for_the_cycle(cluster: Cluster, course: Course, momentum: Array, cycle: Array | None) -> None:

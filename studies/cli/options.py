@@ -74,19 +74,25 @@ class Options(Output):
     """Exit with status 1 if a run saturates or loses control."""
 
     def load(self, source: str) -> "Scenario":
-        """The scenario with `--set`, then `--timeline`, then `--fail` applied."""
+        """The scenario with `--set`, then `--timeline`, then `--fail` applied. A sheet's events can be set too."""
         from timeline.scenario.loading import files_read, load
+        from timeline.scenario.variations import with_values
 
-        scenario = load(source, _settings(self.set))
+        settings = _settings(self.set)
+        of_rows = {key: value for key, value in settings.items() if self.timeline and key.startswith("events.")}
+        scenario = load(source, {key: value for key, value in settings.items() if key not in of_rows})
         self._inputs += files_read(scenario) + ((self.timeline,) if self.timeline else ())
         if self.timeline:
             scenario = scenario.with_timeline(self.timeline)
+        if of_rows:
+            scenario = with_values(scenario, of_rows, "--set")
         for failure in self.fail:
             scenario = scenario.fail(failure)
         return scenario
 
     def folder(self, *words: str) -> Path | None:
-        return super().folder(*words, *(failure.replace(".", "_") for failure in self.fail))
+        sheet = [self.timeline.name] if self.timeline else []
+        return super().folder(*words, *sheet, *(failure.replace(".", "_") for failure in self.fail))
 
     def deliver(self, study: "Study", *words: str) -> int:
         super().deliver(study, *words)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 Key = TypeVar("Key", bound=Hashable)
 
 _CLEAR, _SATURATED, _LOST, _NO_CAPACITY = "#4f9fd1", "#f6c667", "#e8897d", "#c9ced6"
+MOST_NAMED = 4
 _KEY = (
     "Blue holds, darker with more margin. Amber saturates, and says when. Red loses control. "
     "Grey has too few units for three axes. Below: any gas, and the worst pointing error."
@@ -31,7 +32,7 @@ def failures_page(cases: Sequence[Case], sweep: Sequence[Case], headroom: Sequen
             title = f"{day}: the time of the failure"
             blocks.append(_heat_map(title, later, lambda case: elapsed(case.fault_start_s), "Fails at", display))
     for day, own in _grouped(sweep, lambda case: case.scenario).items():
-        blocks.append(Text(f"{day}: holds in {_held(own)} cases with a unit failing mid-run.", True))
+        blocks.append(Text(f"{day}: {_sweep_verdict(own)}", True))
     blocks.append(_headroom(headroom, display))
     every = [*cases, *sweep]
     tone: Tone = "good" if all(case.held for case in every) else "bad"
@@ -57,9 +58,16 @@ def _beta(case: Case) -> str:
 def _day_verdict(cases: Sequence[Case]) -> str:
     singles = [case for case in cases if case.fault.endswith(" failed") and " + " not in case.fault]
     sound = [case for case in cases if case.fault == "none"]
-    sentence = f"holds in {_held(sound)} cases with no fault, and in {_held(singles)} with one unit failed."
+    sentence = f"holds in {_held(sound)} cases as it stands, and in {_held(singles)} if it then loses a unit."
     if any(case.on_thrusters for case in cases):
         sentence += " Where too few units are left for three axes, it falls back on thrusters."
+    return sentence
+
+
+def _sweep_verdict(cases: Sequence[Case]) -> str:
+    sentence = f"holds in {_held(cases)} cases with a unit failing mid-run."
+    if 0 < len(others := [case for case in cases if not case.held]) <= MOST_NAMED:
+        sentence += f" Not with {', '.join(f'{case.fault} at {elapsed(case.fault_start_s)}' for case in others)}."
     return sentence
 
 
@@ -67,6 +75,7 @@ def _worst(day: str, cases: Sequence[Case], display: Display) -> Table:
     rows, flagged = [], []
     for fault, own in _grouped(cases, lambda case: case.fault).items():
         times = [case.first_saturation_s for case in own if case.first_saturation_s is not None]
+        losses = [case.first_control_loss_s for case in own if case.first_control_loss_s is not None]
         margins = [case.margin for case in own if case.margin is not None]
         flagged.append(not all(case.held for case in own))
         rows.append(
@@ -74,13 +83,17 @@ def _worst(day: str, cases: Sequence[Case], display: Display) -> Table:
                 fault,
                 "on thrusters" if all(case.on_thrusters for case in own) else _held(own),
                 elapsed(min(times, default=None)),
+                elapsed(min(losses, default=None)),
                 f"{min(margins):.0%}" if margins else "-",
                 display.number(max(case.thruster_impulse_Ns for case in own), "impulse"),
                 pointing_error(max(case.peak_attitude_error_deg or 0.0 for case in own)),
             )
         )
-    headers = ("Fault", "Holds in", "First saturation", "Margin", display.label("Gas", "impulse"), "Error (deg)")
-    return Table(f"{day}: the worst over beta", headers, rows, flagged=flagged, in_terminal=True, folded=True)
+    gas, swept = display.label("Gas", "impulse"), len({case.beta_deg for case in cases}) > 1
+    headers = ("Added fault", "Holds in", "Saturates", "Loses control", "Margin", gas, "Error (deg)")
+    title = f"{day}: {'the worst over beta' if swept else 'each fault'}"
+    caption = "The margin is the least share of the envelope left free, so some is left even at saturation."
+    return Table(title, headers, rows, caption, flagged, in_terminal=True, folded=True)
 
 
 def _cell(case: Case, display: Display) -> tuple[str, float, str]:
@@ -127,14 +140,15 @@ def _heat_map(
 
 def _headroom(headroom: Sequence[Headroom], display: Display) -> Table:
     def factor(value: float | None) -> str:
-        return f"over {RANGE:g}" if value is None else number(value) if value else "none is enough"
+        return f"over {RANGE:g}" if value is None else number(value) if value else f"under 1/{RANGE:g}"
 
     def size(value: float | None) -> str:
-        return "none is enough" if value is None else display.number(value, "momentum")
+        return f"over {RANGE:g} times its own" if value is None else display.number(value, "momentum")
 
     rows = [(row.scenario, row.fault, factor(row.venting_factor), size(row.least_momentum_Nms)) for row in headroom]
-    headers = ("Scenario", "Fault", "Most venting (times)", display.label("Smallest unit", "momentum"))
+    headers = ("Scenario", "Added fault", "Most venting (times)", display.label("Smallest unit", "momentum"))
     caption = (
-        "The most that every vent can be multiplied by, or the least momentum per unit, with no saturation; to 2 %."
+        "The most that every vent can be multiplied by, or the least momentum per unit, with no saturation; to 2 %. "
+        "A singularity or a stop can lose control within these limits."
     )
-    return Table("Headroom", headers, rows, caption, in_terminal=True)
+    return Table("Headroom before saturation", headers, rows, caption, in_terminal=True)

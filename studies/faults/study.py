@@ -1,7 +1,6 @@
 """`desat failures` as a study."""
 
 import operator
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, astuple, dataclass, fields
 from typing import Any
@@ -13,9 +12,11 @@ from studies.files import Files, to_csv
 from studies.parallel import Progress, each
 from studies.report.display import Display
 from studies.report.page import Page
-from studies.study import Study, as_scenario
+from studies.single.verdict import label
+from studies.study import Study
 from timeline import InputError, Scenario
 from timeline.results.summary import FORMAT
+from timeline.scenario.loading import Source, as_scenario
 
 BETAS_DEG = (-45.0, -30.0, 0.0, 30.0, 45.0)
 _RUNS_PER_SEARCH = 16
@@ -46,7 +47,7 @@ class FailureStudy(Study):
 
 
 def failures(
-    *scenarios: Scenario | str | os.PathLike[str],
+    *scenarios: Source,
     betas_deg: Sequence[float] | None = None,
     time_sweep: bool = True,
     headroom: bool = True,
@@ -89,7 +90,8 @@ def _named(scenarios: Sequence[Scenario]) -> dict[str, Scenario]:
     for number, scenario in enumerate(scenarios, 1):
         if not scenario.is_controlled:
             raise InputError(f"{scenario.source}: cmgs: there is no control to fail; add [cmgs] and a control.mode")
-        days[scenario.name if scenario.name not in days else f"{scenario.name} ({number})"] = scenario
+        name = label(scenario)
+        days[name if name not in days else f"{name} ({number})"] = scenario
     return days
 
 

@@ -14,7 +14,7 @@ from studies.retrieval.spray_plots import spray_studies
 from studies.retrieval.wording import RateUnit, cells, cost, detail
 from studies.single.page import closing_blocks, run_blocks
 from studies.single.plots import RunPlots, vector
-from studies.single.verdict import outcome, verdict
+from studies.single.verdict import label, outcome, verdict
 from timeline import Result
 from timeline.processes.capture import WORKING
 from timeline.results.history import column_prefix
@@ -54,7 +54,9 @@ class RetrievalPage:
     def page(self) -> Page:
         summary, chaser = self.result.summary, self.result.chaser
         warnings = [*summary.warnings, *(f"Chaser: {note}" for note in (chaser.summary.warnings if chaser else ()))]
-        return Page(summary.name, self._verdict(), self._tone(), self._figures(), warnings, list(self._blocks()))
+        return Page(
+            label(self.result.scenario), self._verdict(), self._tone(), self._figures(), warnings, list(self._blocks())
+        )
 
     def _blocks(self) -> Iterator[Block]:
         result, devices = self.result, self.retrieval.devices
@@ -141,10 +143,10 @@ class RetrievalPage:
         return Table("The simulation beside the paper", headers, rows, caption, in_terminal=True)
 
     def _sequence(self) -> Table:
-        steps = [entry for entry in self.result.events if entry.what not in _ROUTINE]
+        steps = [entry for entry in self.result.events if entry.event not in _ROUTINE]
         if len(steps) > MOST_STEPS_SHOWN:
             steps = [*steps[:2], *steps[2 - MOST_STEPS_SHOWN :]]
-        rows = [(entry.what, entry.detail, elapsed(entry.t_s), number(entry.t_s)) for entry in steps]
+        rows = [(entry.event, entry.detail, elapsed(entry.t_s), number(entry.t_s)) for entry in steps]
         caption = "The event log has every step." * (len(rows) == MOST_STEPS_SHOWN)
         return Table("The sequence", ("Step", "Of", "At", "Time (s)"), rows, caption, in_terminal=True)
 

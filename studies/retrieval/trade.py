@@ -1,6 +1,5 @@
 """The seven ways to despin a derelict, side by side for one target."""
 
-import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, astuple, dataclass, fields
 from typing import TYPE_CHECKING, Any
@@ -19,9 +18,10 @@ from studies.retrieval.spray_plots import spray_studies
 from studies.retrieval.wording import RateUnit, cells, detail
 from studies.single.page import provenance
 from studies.single.plots import vector
-from studies.study import Study, as_scenario
+from studies.study import Study
 from timeline import Result, Scenario, simulate
 from timeline.results.summary import FORMAT, DeviceSummary
+from timeline.scenario.loading import Source, as_scenario
 from timeline.scenario.retrieval import despinners
 
 if TYPE_CHECKING:
@@ -137,9 +137,7 @@ class Trade(Study):
         return Plot("Each despin", draw, height=3.6)
 
 
-def trade(
-    target: Scenario | str | os.PathLike[str], *, progress: Callable[[float, float], None] | None = None
-) -> Trade:
+def trade(target: Source, *, progress: Callable[[float, float], None] | None = None) -> Trade:
     """Fly every concept on `target`. `progress` is called with the concepts done and their number."""
     fitting = Fitting(as_scenario(target))
     scenarios, concepts = list(fitting.scenarios()), list[Concept]()

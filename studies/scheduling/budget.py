@@ -1,6 +1,5 @@
 """A day's momentum as a fast function of when its events start."""
 
-import os
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
@@ -18,13 +17,13 @@ from acs.predictive import NoPlan, Outlook, Plan, plan_nights
 from studies.scheduling.rules import broken
 from studies.scheduling.tasks import Piece, Schedule, Slot, Tasks
 from studies.single.plots import vector
-from studies.study import as_scenario
 from timeline import Result, Scenario, simulate
 from timeline.errors import InputError
 from timeline.planning.foresight import Push
 from timeline.planning.lookahead import STEPS, aims_of, nights_before, resampled, with_lead_in
 from timeline.planning.nights import usable_nights
 from timeline.scenario.events import Event
+from timeline.scenario.loading import Source, as_scenario
 from timeline.start import planning_horizon, starting_state
 
 MOST_NIGHTS = 50
@@ -239,6 +238,6 @@ class MomentumBudget:
         return horizon, free, -linalg.solve(normal, unknowns.T, assume_a="pos"), points
 
 
-def momentum_budget(scenario: Scenario | str | os.PathLike[str]) -> MomentumBudget:
+def momentum_budget(scenario: Source) -> MomentumBudget:
     """The budget that `optimize` uses, as a function for another optimiser."""
     return MomentumBudget(as_scenario(scenario))

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from studies.comparison import label
 from studies.report.display import Display, number, pointing_error
 from studies.report.page import Block, Page, Table, Text
 from studies.single.page import provenance
 from studies.single.plots import RunPlots
-from studies.single.verdict import outcome, tone, verdict
+from studies.single.verdict import label, outcome, tone, verdict
+from timeline import Scenario
 
 if TYPE_CHECKING:
     from studies.scheduling.study import Rescheduling
@@ -22,7 +22,7 @@ def rescheduling_page(study: "Rescheduling", display: Display) -> Page:
         (display.label(name, kind), " → ".join(display.number(getattr(run, key), kind) for run in (before, after)))
         for name, key, kind in (("Peak", "peak_momentum_Nms", "momentum"), ("Gas", "thruster_impulse_Ns", "impulse"))
     ]
-    figures += [("Events moved", str(changed)), ("Momentum law", study.scenario.momentum_management)]
+    figures += [("Events moved", str(changed)), ("Momentum law", _law(study.scenario))]
     title, blocks = f"{label(study.scenario)}, rescheduled", list(_blocks(study, display))
     return Page(title, f"{done}. {verdict(study.after, display)}", tone(study.after), figures, study.warnings, blocks)
 
@@ -56,9 +56,9 @@ def _bounds(study: "Rescheduling", display: Display) -> str:
 
 
 def _flights(study: "Rescheduling", display: Display) -> Table:
-    law = study.scenario.momentum_management
+    law = _law(study.scenario)
     runs = [
-        ("As scheduled", study.before.scenario.momentum_management, study.before.summary),
+        ("As scheduled", _law(study.before.scenario), study.before.summary),
         ("Rescheduled", law, study.after.summary),
         *((f"Rescheduled, {unit} failed instead", law, summary) for unit, summary in study.other_failures.items()),
     ]
@@ -76,6 +76,10 @@ def _flights(study: "Rescheduling", display: Display) -> Table:
     )
     flagged, links = [not run[2].held for run in runs], ["", "after/report.html", *[""] * len(study.other_failures)]
     return Table("Before and after", headers, rows, "Each row is a full co-simulation.", flagged, True, links=links)
+
+
+def _law(scenario: Scenario) -> str:
+    return scenario.mode if scenario.mode == "torque-equilibrium" else scenario.momentum_management
 
 
 def _clock(seconds: float, plus: str = "") -> str:

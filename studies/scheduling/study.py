@@ -1,7 +1,6 @@
 """`desat optimize` as a study."""
 
 import math
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -18,11 +17,12 @@ from studies.scheduling.search import Search, is_clean
 from studies.scheduling.tasks import Schedule, Tasks
 from studies.single.plots import vector
 from studies.single.study import RunStudy
-from studies.study import Study, as_scenario
+from studies.study import Study
 from timeline import Result, Scenario, Summary, simulate
 from timeline.errors import InputError
 from timeline.results.summary import FORMAT
 from timeline.scenario.constraints import part_id
+from timeline.scenario.loading import Source, as_scenario
 from timeline.tables import timeline_csv
 
 
@@ -80,7 +80,7 @@ class Rescheduling(Study):
         flown = {f"after/{name}": body for name, body in RunStudy(self.after).files(display).items()}
         own = {
             "scenario.toml": self.scenario.to_toml(),
-            "timeline.csv": timeline_csv(self.scenario),
+            "timeline.csv": timeline_csv(self.scenario, faults=False),
             "moves.csv": moves,
         }
         return own | flown
@@ -92,7 +92,7 @@ class Rescheduling(Study):
 
 
 def optimize(
-    scenario: Scenario | str | os.PathLike[str],
+    scenario: Source,
     *,
     step: float | None = None,
     time_limit: float = 120.0,
@@ -114,12 +114,14 @@ def optimize(
     warnings = [*_notes(tasks), *best.flight.summary.warnings]
     if search.planner.timed_out:
         warnings.append("The solver ran out of time, so a better schedule may exist; raise the time limit.")
+    if (law := best.flight.scenario.momentum_management) != before.scenario.momentum_management:
+        warnings.append(f'This result needs control.momentum_management = "{law}", which a timeline file cannot hold.')
     clean = is_clean(best.flight.summary)
     return Rescheduling(
         before=before,
         after=best.flight,
         moves=_moves(best.schedule),
-        bound_peak_Nms=search.least_peak(),
+        bound_peak_Nms=search.least_peak() if tasks.pieces else None,
         bound_gas_Ns=0.0 if clean else search.least_gas(),
         step_s=search.planner.step,
         flights=len(search.trials),

@@ -7,7 +7,7 @@ from studies.report.display import Display, elapsed, number, pointing_error
 from studies.report.page import Block, Page, Table, Text
 from studies.single.envelope import envelope_plot
 from studies.single.plots import RunPlots
-from studies.single.verdict import CAUSES, tone, verdict
+from studies.single.verdict import CAUSES, label, tone, verdict
 from timeline import Result, Scenario, Summary
 from timeline.modes import equilibrium
 from timeline.scenario.merging import find, split_key
@@ -22,9 +22,8 @@ def run_page(result: Result, display: Display) -> Page:
     summary = result.summary
     about = [Text(result.scenario.description)] if result.scenario.description else []
     blocks = [*about, *run_blocks(result, display), *closing_blocks(result, display)]
-    return Page(
-        summary.name, verdict(result, display), tone(result), _figures(result, display), summary.warnings, blocks
-    )
+    title, figures = label(result.scenario), _figures(result, display)
+    return Page(title, verdict(result, display), tone(result), figures, summary.warnings, blocks)
 
 
 def run_blocks(result: Result, display: Display) -> Iterator[Block]:
@@ -55,8 +54,8 @@ def closing_blocks(result: Result, display: Display) -> Iterator[Block]:
     """Mass used, the log, and where the scenario's values come from."""
     used = [(name, display.number(mass, "mass")) for name, mass in result.summary.consumed_kg.items()]
     yield Table("Mass used", ("By", display.label("Mass", "mass")), used)
-    log = [entry for entry in result.events if not entry.what.startswith("eclipse")]
-    rows = [(number(entry.t_s), entry.what, entry.id, entry.detail) for entry in log[:MOST_LOG_ROWS]]
+    log = [entry for entry in result.events if not entry.event.startswith("eclipse")]
+    rows = [(number(entry.t_s), entry.event, entry.id, entry.detail) for entry in log[:MOST_LOG_ROWS]]
     caption = "events.csv has the eclipses too" + f", and {len(log) - len(rows):,} more rows" * (len(log) > len(rows))
     yield Table("Event log", ("Time (s)", "Event", "Id", "Detail"), rows, caption + ".", folded=True)
     yield from provenance(result.scenario)

@@ -1,6 +1,5 @@
 """`desat run` as a study."""
 
-import os
 from dataclasses import astuple, dataclass
 from typing import Any
 
@@ -11,10 +10,11 @@ from studies.report.display import Display
 from studies.report.page import Page
 from studies.retrieval.page import retrieval_page
 from studies.single.page import run_page
-from studies.study import Study, as_scenario
-from timeline import Result, Scenario, simulate
+from studies.study import Study
+from timeline import Result, simulate
 from timeline.results.aem import attitude_ephemeris
 from timeline.run import Progress
+from timeline.scenario.loading import Source, as_scenario
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,6 @@ def _flight_files(result: Result) -> Files:
     }
 
 
-def run(scenario: Scenario | str | os.PathLike[str], *, progress: Progress | None = None) -> RunStudy:
+def run(scenario: Source, *, progress: Progress | None = None) -> RunStudy:
     """Fly one scenario."""
     return RunStudy(simulate(as_scenario(scenario), progress=progress))

@@ -2,9 +2,12 @@
 
 import math
 
+import numpy as np
+
+from acs.maths.constants import TICK
 from studies.report.display import Display, elapsed, number, pointing_error
 from studies.report.page import Tone
-from timeline import Result, Summary
+from timeline import Result, Scenario, Summary
 
 LONG_RUN = 3 * 86400.0
 CAUSES = {
@@ -13,6 +16,14 @@ CAUSES = {
     "stop": "a gimbal stop",
     "rate_limit": "a rate limit",
 }
+
+
+def label(scenario: Scenario) -> str:
+    """A scenario's name, with its failed units."""
+    events = scenario.events + (scenario.chaser.events if scenario.chaser else ())
+    dead = [event.fail for event in events if event.fail and event.start == 0]
+    later = [f"{event.fail} failing at {elapsed(event.start)}" for event in events if event.fail and event.start > 0]
+    return ", ".join([scenario.name, *[f"{' and '.join(dead)} failed"] * bool(dead), *later])
 
 
 def outcome(summary: Summary) -> str:
@@ -32,28 +43,51 @@ def verdict(result: Result, display: Display) -> str:
         if summary.stopped:
             return f"Slows to {rate} in {elapsed(summary.end_s)}."
         return f"Turns at {rate} after {elapsed(summary.end_s)} with control off."
-    assert scenario.cmgs is not None
-    count, noun = len(summary.working_units), "wheel" if scenario.cmgs.kind == "wheel" else "CMG"
-    units = f"{count} {noun}{'s' * (count != 1)}"
     error = f"{pointing_error(summary.peak_attitude_error_deg)} deg"
     gas = (
         f"{display.amount(summary.thruster_impulse_Ns, 'impulse')} of gas" if summary.thruster_impulse_Ns else "no gas"
     )
     if summary.held:
-        peak = display.number(summary.peak_momentum_Nms, "momentum")
-        peak += f" of {display.amount(summary.capacity_Nms, 'momentum')}"
-        return f"Holds on {units}: momentum peaks at {peak}, with {gas} and an error of at most {error}."
-    troubles = [_saturation(result, units)] if summary.saturated else []
+        units = " and then ".join(dict.fromkeys(_units(result, time) for time in (0.0, summary.end_s)))
+        return (
+            f"Holds on {units}: momentum peaks at {_peak(result, display)}, with {gas} and an error of at most {error}."
+        )
+    troubles = [_saturation(result)] if summary.saturated else []
     if summary.first_control_loss_s is not None:
         troubles.append(f"loses control at {_when(result, summary.first_control_loss_s)}{_cause(summary)}")
     if not summary.saturated:
-        troubles[0] += f" on {units}"
+        troubles[0] += f" on {_units(result, summary.first_control_loss_s or 0.0)}"
     sentence = f"{' and '.join(troubles)}, with {gas} and an error of up to {error}"
     if summary.saturated and summary.orbits and summary.capacity_Nms:
         sentence += (
             f"; {sum(not orbit.saturated for orbit in summary.orbits)} of {len(summary.orbits)} orbits are clear"
         )
     return sentence[0].upper() + sentence[1:] + "." + _lapses(result)
+
+
+def _units(result: Result, seconds: float) -> str:
+    """Those that were working then, as in "2 CMGs"."""
+    cmgs = result.scenario.cmgs
+    assert cmgs is not None
+    failed = {span.subject for span in result.spans if span.kind == "fail" and span.start_s <= seconds + TICK}
+    count = len(cmgs.names) - len(failed)
+    return f"{count} {'wheel' if cmgs.kind == 'wheel' else 'CMG'}{'s' * (count != 1)}"
+
+
+def _capacity(result: Result, seconds: float) -> float:
+    """[N m s] then. It changes only at a fault, so any sample between the same two faults has it."""
+    times, capacities = (result.columns[name].values for name in ("t_s", "capacity_Nms"))
+    faults = [span.start_s for span in result.spans if span.kind in ("fail", "stick")]
+    since = max((start + TICK for start in faults if start <= seconds + TICK), default=0.0)
+    return float(capacities[min(int(np.searchsorted(times, since)), len(times) - 1)])
+
+
+def _peak(result: Result, display: Display) -> str:
+    peak, capacity = result.summary.peak_momentum_Nms, _capacity(result, result.summary.peak_momentum_s)
+    size, sphere = display.number(peak, "momentum"), display.amount(capacity, "momentum")
+    if peak <= capacity:
+        return f"{size} of {sphere}"
+    return f"{display.amount(peak, 'momentum')} (the capacity of {sphere} is the working units' least in any direction)"
 
 
 def _lapses(result: Result) -> str:
@@ -64,13 +98,14 @@ def _lapses(result: Result) -> str:
     return f" Control is lost {len(lost):,} times, for {elapsed(sum(lost))} in all."
 
 
-def _saturation(result: Result, units: str) -> str:
+def _saturation(result: Result) -> str:
     summary = result.summary
-    when = _when(result, summary.first_saturation_s or 0.0)
+    first = summary.first_saturation_s or 0.0
+    when = _when(result, first)
     if summary.capacity_Nms == 0:
         fallback = "falls back on thrusters" if result.scenario.uses_thrusters else "has no thrusters to fall back on"
-        return f"saturates at {when}, cannot hold three axes on {units} and {fallback}"
-    return f"saturates {units} at {when}"
+        return f"saturates at {when}, cannot hold three axes on {_units(result, summary.end_s)} and {fallback}"
+    return f"saturates {_units(result, first)} at {when}"
 
 
 def _when(result: Result, seconds: float) -> str:

@@ -80,6 +80,11 @@ class Dispersed:
                 raise InputError(f"{self.source}: dispersions.{name}: {fault}") from None
         # A later dispersion of the same value replaces an earlier one, such as a wildcard's.
         self.inputs = list({given.path: given for given in self.inputs}.values())
+        if scenario.dispersions and not self.inputs:
+            raise InputError(
+                f"{self.source}: dispersions: their keys match nothing that this run uses; "
+                "add events or a --timeline, or name other keys"
+            )
         if not self.inputs:
             raise InputError(
                 f"{self.source}: dispersions: nothing is dispersed; add a table such as "

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from acs.maths.specs import suggestion
 from timeline import Scenario
 from timeline.scenario.events import FAULTS
+from timeline.scenario.hardware import is_timed
 from timeline.scenario.merging import Document, Path
 
 FAILURES = "failures"  # stands for the faults that happen after the start
@@ -66,6 +67,5 @@ def _in_play(scenario: Scenario, table: Path, name: str) -> bool:
         return any(scenario.vents[vent].pair == name for vent in vents if vent)
     if table == ("events",):
         event = next(event for event in scenario.events if event.name == name)
-        is_timed = event.duration or event.amount or (event.vent and not scenario.vents[event.vent].continuous)
-        return bool(is_timed) and event.action not in FAULTS
+        return is_timed(scenario, event) and event.action not in FAULTS
     return True

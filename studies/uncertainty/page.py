@@ -11,6 +11,7 @@ from studies.report.display import Display, number, time_unit
 from studies.report.page import Block, Page, Plot, Table, Tone
 from studies.report.plotting import COLOURS, INK, RED, TimeAxis, legend_above, short
 from studies.single.page import provenance
+from studies.single.verdict import label
 from studies.uncertainty.cases import BINS
 from studies.uncertainty.statistics import PERCENTILES, Probability, percentiles
 from timeline.start import dead_units
@@ -43,7 +44,12 @@ def monte_carlo_page(study: "MonteCarlo", display: Display) -> Page:
         warnings.append(
             f"{len(study.errors)} cases could not be flown and are left out. The first, case {case}: {error}"
         )
-    title = f"{scenario.name}, {study.runs:,} dispersed runs"
+    if (scenario.chaser or scenario).momentum_management == "predictive":
+        warnings.append(
+            "The predictive law plans each case from that case's own drawn values. Real plans are made from nominal "
+            "ones, so these odds are optimistic."
+        )
+    title = f"{label(scenario)}, {study.runs:,} dispersed runs"
     if not flown:
         return Page(title, "No case could be flown.", "bad", warnings=warnings)
     if has_gyros:
@@ -120,8 +126,8 @@ def _bands(study: "MonteCarlo", display: Display) -> Plot:
         axes.plot(times, median, color=INK, linewidth=0.9, label="median")
         if cmgs := scenario.cmgs:
             capacity = assemble(cmgs, scenario.control_period, dead_units(scenario)).state.capacity
-            label = f"{cmgs.saturation_limit:.0%} of the nominal capacity at the start"
-            axes.axhline(factor * cmgs.saturation_limit * capacity, color=RED, linestyle=":", label=label)
+            name = f"{cmgs.saturation_limit:.0%} of the nominal capacity at the start"
+            axes.axhline(factor * cmgs.saturation_limit * capacity, color=RED, linestyle=":", label=name)
         elif scenario.stop_rate:
             axes.axhline(factor * scenario.stop_rate, color=RED, linestyle=":", label="stop rate")
         axes.set_ylim(bottom=0)

@@ -17,13 +17,14 @@ from studies.files import Files, to_csv
 from studies.parallel import Progress, check_workers, each
 from studies.report.display import Display, Units
 from studies.report.page import Page
-from studies.study import Study, as_scenario
+from studies.study import Study
 from studies.uncertainty import statistics
 from studies.uncertainty.cases import BINS, FLAGS, OUTPUTS, Checkpoint, Flier, Flown
 from studies.uncertainty.drawing import Dispersed
 from timeline import InputError, Scenario
 from timeline.results.summary import FORMAT
 from timeline.scenario import limits
+from timeline.scenario.loading import Source, as_scenario
 
 MOST_TRACES = 5000  # enough for bands from 5 to 95 %
 MOST_ERRORS_LISTED = 20
@@ -102,7 +103,7 @@ class MonteCarlo(Study):
 
 
 def montecarlo(
-    scenario: Scenario | str | os.PathLike[str],
+    scenario: Source,
     runs: int = 200,
     seed: int = 0,
     *,
@@ -144,7 +145,7 @@ def montecarlo(
     return MonteCarlo(scenario, seed, drawn, found, errors, traces, checkpoint.path if checkpoint else None)
 
 
-def dispersed_case(scenario: Scenario | str | os.PathLike[str], case: int, seed: int = 0) -> Scenario:
+def dispersed_case(scenario: Source, case: int, seed: int = 0) -> Scenario:
     """The scenario that `montecarlo` flies as `case`, to run and look at alone."""
     if case < 0:
         raise InputError(f"--case: cases count from 0, so it cannot be {case}")

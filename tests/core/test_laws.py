@@ -68,4 +68,4 @@ def test_growing_inertia_conserves_momentum_and_its_signal_wakes_the_timeline():
     result = spinning({"device": "p"}, growth=1)
     times = result.columns["t_s"].values
     np.testing.assert_allclose(vectors(result, "w{}_rad_s")[:, 2], 10 / (10 + times), rtol=1e-12)
-    assert [entry.t_s for entry in result.events if entry.what == "half grown"] == approx([5], abs=0.04)
+    assert [entry.t_s for entry in result.events if entry.event == "half grown"] == approx([5], abs=0.04)

@@ -46,7 +46,7 @@ def test_ties_go_endings_then_faults_then_starts_in_the_order_of_the_file():
         {"id": "early", **push, "start": 1.5},
     ]
     result = simulate(body(cmgs=CMGS, initial={"momentum": [8, 0, 0]}, events=events))
-    log = [(entry.what, entry.id) for entry in result.events if entry.t_s == 2]
+    log = [(entry.event, entry.id) for entry in result.events if entry.t_s == 2]
     assert log == [("end", "early"), ("start", "fault"), ("start", "b"), ("start", "repeat"), ("start", "a")]
 
 
@@ -95,5 +95,5 @@ def test_the_loop_wakes_the_timeline_when_a_deferred_event_has_its_margin():
         {"id": "waits", "torque": [0, 0, 0], "margin": 0.5, "deadline": 500},
     ]
     result = simulate(body([500] * 3, 200, cmgs=CMGS, initial={"momentum": [25, 0, 0]}, events=events))
-    started = next(entry.t_s for entry in result.events if (entry.what, entry.id) == ("start", "waits"))
+    started = next(entry.t_s for entry in result.events if (entry.event, entry.id) == ("start", "waits"))
     assert started == approx((25 - 15) / 0.1, abs=1.5)

@@ -36,7 +36,7 @@ def inertial_momentum(result, inertias):
 
 
 def log_of(result):
-    return [(entry.t_s, entry.what) for entry in result.events if not entry.what.startswith("eclipse")]
+    return [(entry.t_s, entry.event) for entry in result.events if not entry.event.startswith("eclipse")]
 
 
 def time_of(result, what):

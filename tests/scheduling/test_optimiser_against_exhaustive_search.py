@@ -109,7 +109,7 @@ def test_a_resource_is_held_by_one_event_at_a_time():
     events = [{**event, "resource": "lock"} for event in CANCELLING]
     study = optimize(probe(events, resources={"lock": {"hold": 25}}))
     assert starts_of(study)["b"] == approx(325, abs=0.5)
-    assert not [entry for entry in study.after.events if entry.what == "queued"]
+    assert not [entry for entry in study.after.events if entry.event == "queued"]
 
 
 def test_a_repeating_event_moves_as_a_whole_and_keeps_its_count():

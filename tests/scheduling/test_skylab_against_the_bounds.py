@@ -26,7 +26,8 @@ def predictive(name="skylab-worst-day", **values):
 def test_three_cmgs_hold_the_worst_day_only_by_looking_ahead():
     ahead, behind = simulate(predictive()).summary, simulate(load("skylab-worst-day")).summary
     assert behind.saturated
-    assert (ahead.held, ahead.thruster_impulse_Ns, ahead.warnings, behind.warnings) == (True, 0, [], [])
+    assert (ahead.held, ahead.thruster_impulse_Ns, behind.warnings) == (True, 0, [])
+    assert ["two nights before" in note for note in ahead.warnings] == [True]
     assert ahead.peak_momentum_Nms > 6750
 
 
@@ -42,13 +43,14 @@ def test_the_day_opens_leaning_away_from_its_first_orbit_unless_told_how_to_star
     assert lean @ vented / np.linalg.norm(vented) < -2000
     told = simulate(predictive(duration="1 orbit", **{"initial.momentum": [1500, -3000, -2000]}))
     assert vectors(told, "h{}_Nms")[0] == approx([1500, -3000, -2000], abs=1)
+    assert not any("two nights before" in note for note in told.summary.warnings)
 
 
 def test_a_failure_is_not_foreseen_and_the_night_is_replanned_without_a_jump():
     day = predictive("skylab-typical-day", duration="2 orbit")
     sound, failing = simulate(day), simulate(day.fail("cmg1", "0.45 orbit"))
     assert vectors(failing, "h{}_Nms")[:250] == approx(vectors(sound, "h{}_Nms")[:250])
-    assert [entry.t_s for entry in failing.events if entry.what == "manoeuvre replanned"] == [approx(0.45 * ORBIT)]
+    assert [entry.t_s for entry in failing.events if entry.event == "manoeuvre replanned"] == [approx(0.45 * ORBIT)]
     assert failing.summary.held
     assert failing.summary.peak_attitude_error_deg < 0.01
 
@@ -83,7 +85,8 @@ def folder(tmp_path_factory):
 def test_the_rescheduled_worst_day_flies_on_any_two_cmgs(folder, unit):
     result = simulate(load(folder / "scenario.toml").set({"events.fail-cmg1.fail": unit}))
     summary, momentum = result.summary, vectors(result, "h{}_Nms")
-    assert (summary.held, summary.thruster_impulse_Ns, summary.warnings) == (True, 0, [])
+    assert (summary.held, summary.thruster_impulse_Ns) == (True, 0)
+    assert ["two nights before" in note for note in summary.warnings] == [True]
     assert len(summary.working_units) == 2
     assert json.loads((folder / "summary.json").read_text())["bound_peak_Nms"] <= summary.peak_momentum_Nms <= 5200
     assert np.linalg.norm(momentum[-1] - momentum[0]) <= 1000
@@ -96,7 +99,8 @@ def test_the_rescheduled_worst_day_flies_on_any_two_cmgs(folder, unit):
 def test_the_written_timeline_keeps_every_window_and_constraint(folder):
     original = load("skylab-worst-day")
     result = simulate(original.with_timeline(folder / "timeline.csv"))
-    written = (result.scenario, load(folder / "scenario.toml"))
+    assert len(result.summary.working_units) == 3  # the plan does not carry the what-if failure
+    written = (result.scenario.fail("cmg1"), load(folder / "scenario.toml"))
     assert len({frozenset(scenario.events) for scenario in written}) == 1
     assert load(folder / "scenario.toml").vehicle == original.vehicle
     spans = [span for span in result.spans if span.kind == "vent" and span.subject != "mol-sieve"]

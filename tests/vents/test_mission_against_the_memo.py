@@ -75,7 +75,7 @@ def test_thrusters_unload_on_the_days_with_no_eclipse(mission):
     longest = np.argmax(edges[1:, 0] - edges[:-1, 1])
     dawn, dusk = edges[longest, 1], edges[longest + 1, 0]
     assert 3 * DAY < dusk - dawn < 5 * DAY
-    assert sum(dawn < entry.t_s < dusk for entry in result.events if entry.what == "thruster unloading") >= 10
+    assert sum(dawn < entry.t_s < dusk for entry in result.events if entry.event == "thruster unloading") >= 10
     assert not any(orbit.saturated for orbit in result.summary.orbits[int(dawn / 5600) + 1 : int(dusk / 5600)])
 
 

@@ -20,7 +20,7 @@ def scenario(*events, vent=JET, **keys):
 
 
 def log(result, *kinds):
-    return [(round(entry.t_s, 6), entry.what, entry.id) for entry in result.events if entry.what in kinds]
+    return [(round(entry.t_s, 6), entry.event, entry.id) for entry in result.events if entry.event in kinds]
 
 
 def starts(result):

@@ -16,7 +16,7 @@ from timeline.processes.faults import Faults
 from timeline.processes.venting import Venting
 from timeline.run import Run
 from timeline.scenario.events import FAULTS, Event
-from timeline.scenario.hardware import resource_of
+from timeline.scenario.hardware import is_timed, resource_of
 
 MOST_LISTED = 5
 
@@ -55,10 +55,23 @@ class Events:
         for name in missed:
             self._run.journal.log("missed", name, "the run ended first")
         if missed:
-            listed = ", ".join(missed[:MOST_LISTED]) + (
-                f" and {len(missed) - MOST_LISTED} more" * (len(missed) > MOST_LISTED)
-            )
-            self._run.journal.warn(f"The run ended at {self._run.clock.seconds:g} s, before the start of: {listed}.")
+            self._warn_of_the_end("start", missed)
+
+    def report_cut_short(self) -> None:
+        """Of events that have an end of their own. The last of a series is expected to be cut."""
+        scenario, spans = self._run.scenario, self._run.journal.spans
+        going = {span.id for span in spans if span.end_s is None and span.kind in ("vent", "torque", "slew")}
+        cut = [
+            event.name
+            for event in scenario.events
+            if event.name in going and event.every is None and is_timed(scenario, event)
+        ]
+        if cut:
+            self._warn_of_the_end("end", cut)
+
+    def _warn_of_the_end(self, before: str, names: list[str]) -> None:
+        listed = ", ".join(names[:MOST_LISTED]) + f" and {len(names) - MOST_LISTED} more" * (len(names) > MOST_LISTED)
+        self._run.journal.warn(f"The run ended at {self._run.clock.seconds:g} s, before the {before} of: {listed}.")
 
     def _recur(self, event: Event) -> Process:
         clock, order = self._run.clock, Order.FAULT if event.action in FAULTS else Order.STARTING

@@ -98,4 +98,4 @@ class Summary:
         return not (self.saturated or self.control_lost) and (self.chaser is None or self.chaser.held)
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        return asdict(self) | {"held": self.held, "chaser": self.chaser.to_dict() if self.chaser else None}

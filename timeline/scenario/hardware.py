@@ -25,3 +25,8 @@ def nozzle_of(scenario: Scenario, event: Event) -> tuple[str, str]:
 
 def resource_of(scenario: Scenario, event: Event) -> str | None:
     return event.resource or (scenario.vents[event.vent].resource if event.vent else None)
+
+
+def is_timed(scenario: Scenario, event: Event) -> bool:
+    """Whether it has an end of its own, rather than lasting as long as the run."""
+    return bool(event.duration or event.amount or (event.vent and not scenario.vents[event.vent].continuous))

@@ -20,6 +20,8 @@ from timeline.scenario.schema import FORMAT, Scenario
 from timeline.scenario.text import decoded, read_bytes
 from timeline.scenario.variations import changed_document, plain
 
+Source = Scenario | str | os.PathLike[str]  # a scenario, a built-in's name or a path
+
 _EVENT_HEADER = re.compile(r"\n[ \t]*\[\[[ \t]*events[ \t]*\]\]")
 _INLINE_EVENT = re.compile(rf"[{{,] *(?:{'|'.join(ACTIONS)}) *=")
 _ENDLESS_KEY = re.compile(r"""\n[ \t\[]*+(?:[\w"' \t-]++\.){100}""")  # which takes tomllib quadratic time
@@ -45,6 +47,10 @@ def build(document: Mapping[str, Any] | None = None, **keys: Any) -> Scenario:
     """A scenario from the keys of a scenario file, with no file: `build(extends="skylab", duration="2 orbit")`."""
     merged, layers = _flattened(plain({"format": FORMAT, **(document or {}), **keys}), "scenario", Path(), ())
     return resolve(merged, layers, "scenario")
+
+
+def as_scenario(source: Source) -> Scenario:
+    return source if isinstance(source, Scenario) else load(source)
 
 
 def files_read(scenario: Scenario) -> tuple[Path, ...]:

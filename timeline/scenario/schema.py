@@ -149,8 +149,8 @@ class Scenario(Spec):
 
         return with_values(self, values)
 
-    def unset(self, *keys: str) -> "Scenario":
-        return self.set({"unset": list(keys)})
+    def unset(self, *keys: str | Iterable[str]) -> "Scenario":
+        return self.set({"unset": [key for given in keys for key in ([given] if isinstance(given, str) else given)]})
 
     def fail(self, unit: str, at: str | float | None = None) -> "Scenario":
         """With a unit dead from the start, or failing later: `fail("cmg1", "2 orbit")` or `fail("cmg1@2 orbit")`."""

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from timeline.scenario.events import ACTIONS, Event
+from timeline.scenario.events import ACTIONS, FAULTS, Event
 from timeline.scenario.schema import Scenario
 from timeline.scenario.writing import inline
 from timeline.tables.quoting import quoted
@@ -18,9 +18,9 @@ def in_time_order(events: Iterable[Event]) -> list[Event]:
     return sorted(events, key=lambda event: event.start)
 
 
-def timeline_csv(scenario: Scenario) -> str:
-    """One row for each event, in time order, as `with_timeline` reads it."""
-    rows = [_row(event) for event in in_time_order(scenario.events)]
+def timeline_csv(scenario: Scenario, *, faults: bool = True) -> str:
+    """One row for each event, in time order, as `with_timeline` reads it. A plan leaves out the what-if `faults`."""
+    rows = [_row(event) for event in in_time_order(scenario.events) if faults or event.action not in FAULTS]
     used = {key for row in rows for key in row}
     text = io.StringIO()
     writer = csv.DictWriter(
