@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acs.guidance import Tracking
+from acs.guidance import Tracking, is_turning
 from acs.maths.compiling import kernel
 from acs.maths.records import Array, Array3, Array33, Records, new_records
-from acs.maths.vectors import Mat3, Vec3, add, cross, dot, mat, matvec, norm, put, scale, sub, vec
+from acs.maths.vectors import ZERO, Mat3, Vec3, add, cross, dot, mat, matvec, norm, put, scale, sub, vec
 
 INPUTS = 9  # attitude error, rate error, cluster momentum less its bias
 
@@ -22,6 +22,8 @@ class Regulation:
     top_rate: float
     braking: float
     updates: int
+    torque: Array3  # the latest
+    sees_momentum: bool
 
 
 class Controller(NamedTuple):
@@ -50,6 +52,7 @@ def in_blocks(gains: Array, state: Array, regulation: Regulation) -> Controller:
     )
     blocks["gain"] = np.pad(gains, (0, padding)).reshape(1 + groups, 3, 3 + groups, 3).swapaxes(1, 2)
     memory["value"] = np.pad(state, (0, padding)).reshape(-1, 3)
+    regulation.sees_momentum = bool(blocks["gain"][:, 2].any())
     return Controller(blocks, memory, regulation)
 
 
@@ -59,20 +62,20 @@ def control(controller: Controller, tracking: Tracking, momentum: Vec3, starved:
     regulation = controller.regulation
     error, cut = _approachable(regulation, tracking.attitude_error)
     inputs = (error, tracking.rate_error, sub(momentum, vec(regulation.bias)))
-    torque = _block_row(controller, 0, inputs)
+    put(regulation.torque, _block_row(controller, 0, inputs))
     if not (starved or cut):
         for group in range(len(controller.state)):
             put(controller.state[group].next, _block_row(controller, 1 + group, inputs))
         for memory in controller.state:
             put(memory.value, vec(memory.next))
     regulation.updates += 1
-    return torque
+    return vec(regulation.torque)
 
 
 @kernel
 def _block_row(controller: Controller, index: int, inputs: Mat3) -> Vec3:
     row = controller.blocks[index]
-    total = matvec(mat(row[2].gain), inputs[2])
+    total = matvec(mat(row[2].gain), inputs[2]) if controller.regulation.sees_momentum else ZERO
     for group in range(len(controller.state)):
         total = add(total, matvec(mat(row[3 + group].gain), vec(controller.state[group].value)))
     return add(total, add(matvec(mat(row[0].gain), inputs[0]), matvec(mat(row[1].gain), inputs[1])))
@@ -91,7 +94,8 @@ def _approachable(regulation: Regulation, error: Vec3) -> tuple[Vec3, bool]:
 @kernel
 def momentum_rate_for(feedback: Vec3, tracking: Tracking, inertia: Mat3, momentum: Vec3) -> Vec3:
     """The dh/dt [N m, body axes] that gives the feedback torque and carries the vehicle along its command."""
-    target_rate = tracking.target_rate
-    carrying = add(matvec(inertia, tracking.target_acceleration), cross(target_rate, matvec(inertia, target_rate)))
-    gyroscopic = cross(add(target_rate, tracking.rate_error), momentum)
-    return scale(-1.0, add(feedback, add(carrying, gyroscopic)))
+    target_rate, acceleration = tracking.target_rate, tracking.target_acceleration
+    forward = cross(add(target_rate, tracking.rate_error), momentum)
+    if is_turning(target_rate, acceleration):
+        forward = add(forward, add(matvec(inertia, acceleration), cross(target_rate, matvec(inertia, target_rate))))
+    return scale(-1.0, add(feedback, forward))

@@ -86,9 +86,14 @@ def _turned(target: Target, turn: Quat, rate: Vec3, acceleration: Vec3) -> Targe
 
 
 @kernel
+def is_turning(rate: Vec3, acceleration: Vec3) -> bool:
+    return dot(rate, rate) + dot(acceleration, acceleration) != 0.0
+
+
+@kernel
 def compare(target: Target, attitude: Quat, rate: Vec3) -> Tracking:
     error = compose(conjugate(target.attitude), attitude)
-    if dot(target.rate, target.rate) + dot(target.acceleration, target.acceleration) == 0.0:
+    if not is_turning(target.rate, target.acceleration):
         return Tracking(to_rotation_vector(error), rate, ZERO, ZERO)
     target_rate = into_frame(error, target.rate)
     acceleration = into_frame(error, target.acceleration)

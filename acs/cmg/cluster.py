@@ -121,8 +121,10 @@ def _swing(joint: Joint, half_step: float) -> tuple[float, float]:
     # The series are good to 3e-16 up to half of LONGEST_TURN, and several times faster than sin and cos.
     x = joint.rate * half_step
     xx = x * x
-    sin = x + x * xx * ((-1.0 / 6.0 + xx * (1.0 / 120.0)) + xx * xx * (-1.0 / 5040.0 + xx * (1.0 / 362880.0)))
-    cos = 1.0 + xx * ((-0.5 + xx * (1.0 / 24.0)) + xx * xx * (-1.0 / 720.0 + xx * (1.0 / 40320.0)))
+    sin, cos = x - x * xx * (1.0 / 6.0), 1.0 + xx * (-0.5 + xx * (1.0 / 24.0))
+    if xx > 4e-6:
+        sin += x * xx * xx * (1.0 / 120.0 + xx * (-1.0 / 5040.0 + xx * (1.0 / 362880.0)))
+        cos += xx * xx * xx * (-1.0 / 720.0 + xx * (1.0 / 40320.0))
     mid_cos, mid_sin = joint.cos * cos - joint.sin * sin, joint.sin * cos + joint.cos * sin
     joint.next_cos, joint.next_sin = mid_cos * cos - mid_sin * sin, mid_sin * cos + mid_cos * sin
     return mid_cos, mid_sin

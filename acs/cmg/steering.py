@@ -61,16 +61,16 @@ def steer(cluster: Cluster, wanted: Vec3, period: float, time: float) -> tuple[V
 @kernel
 def _solve(cluster: Cluster, wanted: Vec3, period: float, time: float) -> int:
     """rates = drift + A^T (A A^T + damping)^-1 (wanted - A drift), again whenever a joint meets its stop."""
-    cause = DELIVERED
-    for attempt in range(len(cluster.free) + 1):
-        weights, damped = _damped_inverse(cluster, attempt == 0)
-        if attempt == 0:
-            _set_drift(cluster, weights, time)
-        if damped:
-            cause = SINGULARITY if attempt == 0 or cause == SINGULARITY else STOP
+    weights, damped = _damped_inverse(cluster, True)
+    cause = SINGULARITY if damped else DELIVERED
+    _set_drift(cluster, weights, time)
+    while True:
         overspeed = _set_rates(cluster, weights, wanted)
         if not _block_at_stops(cluster, period / overspeed, period):
             break
+        weights, damped = _damped_inverse(cluster, False)
+        if damped and cause == DELIVERED:
+            cause = STOP
     if overspeed > 1.0:
         for index in cluster.free:
             cluster.joints[index].rate /= overspeed

@@ -105,15 +105,22 @@ def add_scaled_mat(a: Mat3, k: float, b: Mat3) -> Mat3:
 
 
 @kernel
-def add_outer(m: Mat3, v: Vec3) -> Mat3:
-    """m + v v^T."""
-    return (add_scaled(m[0], v[0], v), add_scaled(m[1], v[1], v), add_scaled(m[2], v[2], v))
+def _mirrored(m: Mat3) -> Mat3:
+    """The upper triangle copied to the lower, so that the compiler does not work that out."""
+    return (m[0], (m[0][1], m[1][1], m[1][2]), (m[0][2], m[1][2], m[2][2]))
+
+
+@kernel
+def add_outer(symmetric: Mat3, v: Vec3) -> Mat3:
+    """`symmetric` + v v^T."""
+    a, b, c = symmetric
+    return _mirrored((add_scaled(a, v[0], v), add_scaled(b, v[1], v), add_scaled(c, v[2], v)))
 
 
 @kernel
 def adjugate(symmetric: Mat3) -> Mat3:
     a, b, c = symmetric
-    return (cross(b, c), cross(c, a), cross(a, b))
+    return _mirrored((cross(b, c), cross(c, a), cross(a, b)))
 
 
 @kernel

@@ -83,7 +83,7 @@ def _next_stop(loop: Loop, step: Step, until: int) -> int:
         torque = add(torque, vec(effect.torque))
         if effect.longest_step > 0.0:
             pieces = max(pieces, span / effect.longest_step)
-    speeding = matvec(mat(body.inverse_inertia), torque)
+    speeding = matvec(mat(body.inverse_inertia), torque) if dot(torque, torque) != 0.0 else ZERO
     nutation = 0.25 / loop.plant.least_inertia
     steady = dot(step.rate, step.rate) + nutation * nutation * dot(step.cluster_momentum, step.cluster_momentum)
     turn_squared, angle = span * span * (steady + span * span * dot(speeding, speeding)), loop.plant.step_angle
