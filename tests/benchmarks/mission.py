@@ -1,20 +1,19 @@
 """What the 56-day mission costs beside the worst day, both sampled at 60 s."""
 
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
 
+from tests.benchmarks.timing import megabytes, process_apart
 from timeline import load, simulate
 
 DAY, MISSION = "skylab-worst-day", "skylab-mission"
 ROUNDS = 3
 
 _PEAK = """
-import resource, sys
+import resource
 {work}
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024))
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 """
 _SIMULATE = "from timeline import load, simulate; simulate(load({name!r}, {{'sample': 60}}))"
 _COMMAND = "from studies.cli.main import main; main(['run', {name!r}, '--set', 'sample=60', '--out', {folder!r}])"
@@ -29,8 +28,7 @@ def _cpu_per_day(name: str, runs: int) -> float:
 
 def _peak_megabytes(work: str) -> float:
     """Of a fresh process."""
-    done = subprocess.run([sys.executable, "-c", _PEAK.format(work=work)], capture_output=True, text=True, check=True)
-    return float(done.stdout.split()[-1])
+    return megabytes(int(process_apart(_PEAK.format(work=work))[1].split()[-1]))
 
 
 def measure() -> dict[str, float]:

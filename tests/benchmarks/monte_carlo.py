@@ -3,7 +3,7 @@
 import json
 import tempfile
 
-from tests.benchmarks.timing import process
+from tests.benchmarks.timing import megabytes, process_apart
 
 STUDY = """
 import json, resource, time, studies, timeline
@@ -13,16 +13,16 @@ study = studies.montecarlo("skylab-worst-day", {runs}, workers={workers}, resume
 seconds = time.perf_counter() - began
 study.write({folder!r})
 peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-print(json.dumps([seconds, peak / 1024]))
+print(json.dumps([seconds, peak]))
 """
 
 
 def study(runs, workers):
     """Seconds flying, seconds for the whole process, and the largest process's peak memory in MB."""
     with tempfile.TemporaryDirectory() as folder:
-        whole, printed = process("-c", STUDY.format(runs=runs, workers=workers, folder=folder))
-    flying, megabytes = json.loads(printed)
-    return flying, whole, megabytes
+        whole, printed = process_apart(STUDY.format(runs=runs, workers=workers, folder=folder))
+    flying, peak = json.loads(printed)
+    return flying, whole, megabytes(peak)
 
 
 def measure() -> dict[str, float]:

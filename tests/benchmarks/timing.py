@@ -27,6 +27,15 @@ def process(*arguments, **variables):
     return time.perf_counter() - before, done.stdout
 
 
+def process_apart(code):
+    """For code that reads its own peak memory. On Linux that starts from its parent's, so the parent must be small."""
+    return process("-c", "import subprocess, sys; sys.exit(subprocess.call(sys.argv[1:]))", sys.executable, "-c", code)
+
+
+def megabytes(max_rss):
+    return max_rss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+
+
 def desat_seconds(*arguments, tries=5, **variables):
     return min(process("-m", "studies", *arguments, **variables)[0] for _ in range(tries))
 
