@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from acs.budget import FREE_POINTS, SPANS, Course, Night
-from acs.horizon import PER_NIGHT, Horizon, Manoeuvres, floor_of, momentum_with
+from acs.horizon import PER_NIGHT, ROUNDING, Horizon, Manoeuvres, floor_of, last_orbit, momentum_with
 from acs.maths.records import Array
 
 # Costs, against that of the highest peak in the horizon. Momentum is a share of the limit.
@@ -67,8 +67,7 @@ def plan_nights(outlook: Outlook, aims: Aims, earlier: Manoeuvres, unload_at: in
     manoeuvres = {night: earlier.get(night, np.zeros((FREE_POINTS, 3))) for night in outlook.nights}
     unloading, unloaded = np.zeros(3), np.arange(len(dying))[:, None] >= (np.inf if unload_at is None else unload_at)
     relief = course.to_inertial.swapaxes(1, 2) * unloaded[:, None]
-    last_orbit = course.times >= course.times[-1] - aims.period
-    along, floor = floor_of(aims.bias, course.free_momentum(np.zeros(3))[last_orbit])
+    along, floor = floor_of(aims.bias, course.free_momentum(np.zeros(3))[last_orbit(course.times, aims.period)])
     momentum = momentum_with(course, manoeuvres, outlook.total) - dying
     for _ in range(MOST_PASSES):
         horizon = Horizon(course, outlook.nights, momentum + dying)
@@ -94,10 +93,10 @@ def _solve(
     scales, free = horizon.scales(aims.max_offset, aims.limit), free / aims.limit
     spread, points = scales[:, None] * own / aims.limit, own[: PER_NIGHT * len(nights)]
     response = (horizon.response @ spread).reshape(len(times), 3, -1) + relief @ unloading
-    last = np.where(times >= times[-1] - aims.period, np.gradient(times), 0.0)
+    last = np.where(last_orbit(times, aims.period), np.gradient(times), 0.0)
     last /= last.sum()
     flown, yesterday = 3 * nights[0].points_flown(times[0]), times < 0
-    minded = times <= nights[-1].dusk + aims.period  # after that, a night beyond the horizon can help
+    minded = times <= nights[-1].dusk + aims.period + ROUNDING  # after that, a night beyond the horizon can help
 
     zero: list[Block] = [
         (horizon.links @ spread, 0.0),

@@ -31,6 +31,11 @@ def test_three_cmgs_hold_the_worst_day_only_by_looking_ahead():
     assert ahead.peak_momentum_Nms > 6750
 
 
+def test_rounding_does_not_change_the_plan():
+    nudged = (predictive(duration="3 orbit", **{"orbit.beta": f"{30 + n * 1e-10!r} deg"}) for n in range(-4, 5))
+    assert np.ptp([simulate(day).summary.peak_momentum_Nms for day in nudged]) < 0.01
+
+
 def test_two_cmgs_still_saturate_but_keep_control():
     summary = simulate(predictive(duration="3 orbit").fail("cmg2")).summary
     assert (summary.saturated, summary.control_lost) == (True, False)
