@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 PER_NIGHT = 3 * FREE_POINTS
-ROUNDING = 1e-6  # s: times this close are one, so that rounding never decides which side of an edge a time is on
+INSTANT = 1e-6  # s: times this close are one, so that rounding never decides which side of an edge a time is on
 FLOOR = 0.8  # of the bias: the least momentum to keep along it
 
 Manoeuvres = dict[Night, Array]  # control points (FREE_POINTS, 3)
@@ -34,7 +34,7 @@ def horizon_times(start: float, end: float, nights: Sequence[Night], step: float
 
 def last_orbit(times: Array, period: float) -> Array:
     """Which times are in the closing orbit. Its start has the same phase as its end, and is not counted again."""
-    return times > times[-1] - period + ROUNDING
+    return times > times[-1] - period + INSTANT
 
 
 def momentum_with(course: Course, manoeuvres: Manoeuvres, total_momentum: Array) -> Array:
@@ -73,7 +73,7 @@ class Horizon:
     @cached_property
     def laps(self) -> Array:
         """The number of dusks up to each time."""
-        return np.searchsorted([night.dusk - ROUNDING for night in self.nights], self.course.times)
+        return np.searchsorted([night.dusk - INSTANT for night in self.nights], self.course.times)
 
     @property
     def response(self) -> "csr_array":
@@ -92,10 +92,10 @@ class Horizon:
         course, count = self.course, len(self.nights)
         values, columns = np.zeros((len(course.times), 3, PER_NIGHT + 3)), np.zeros((len(course.times), PER_NIGHT + 3))
         links = np.zeros((3 * count, self.size))
-        dawns = np.searchsorted([night.dawn - ROUNDING for night in self.nights], course.times)
+        dawns = np.searchsorted([night.dawn - INSTANT for night in self.nights], course.times)
         for index, night in enumerate(self.nights):
             points, gain = PER_NIGHT * index + np.arange(PER_NIGHT), PER_NIGHT * count + 3 * index + np.arange(3)
-            first, dawn = course.times.searchsorted([night.dusk - ROUNDING, night.dawn - ROUNDING])
+            first, dawn = course.times.searchsorted([night.dusk - INSTANT, night.dawn - INSTANT])
             dark = slice(first, dawn + 1)
             own = course.part(dark).response(night, self.about[dark])
             values[first:dawn, :, :PER_NIGHT], columns[first:dawn, :PER_NIGHT] = own[: dawn - first], points

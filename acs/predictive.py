@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from acs.budget import FREE_POINTS, SPANS, Course, Night
-from acs.horizon import PER_NIGHT, ROUNDING, Horizon, Manoeuvres, floor_of, last_orbit, momentum_with
+from acs.horizon import INSTANT, PER_NIGHT, Horizon, Manoeuvres, floor_of, last_orbit, momentum_with
 from acs.maths.records import Array
 
 # Costs, against that of the highest peak in the horizon. Momentum is a share of the limit.
@@ -96,7 +96,7 @@ def _solve(
     last = np.where(last_orbit(times, aims.period), np.gradient(times), 0.0)
     last /= last.sum()
     flown, yesterday = 3 * nights[0].points_flown(times[0]), times < 0
-    minded = times <= nights[-1].dusk + aims.period + ROUNDING  # after that, a night beyond the horizon can help
+    minded = times <= nights[-1].dusk + aims.period + INSTANT  # after that, a night beyond the horizon can help
 
     zero: list[Block] = [
         (horizon.links @ spread, 0.0),

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterable, Iterator
 
+from acs.horizon import INSTANT
 from studies.scheduling.rules import busy_if_named, kept_out, sharings
-from studies.scheduling.tasks import INSTANT, Piece, Schedule, Slot, Tasks
+from studies.scheduling.tasks import Piece, Schedule, Slot, Tasks
 
 USUAL_SLOTS, MOST_SLOTS = 560, 4000
 ROUND_STEPS = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 900, 1200)

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from acs.budget import FREE_POINTS
-from acs.horizon import PER_NIGHT, ROUNDING, Horizon, floor_of
+from acs.horizon import INSTANT, PER_NIGHT, Horizon, floor_of
 from acs.maths.records import Array
 from acs.predictive import FLOOR_COST, Aims, Plan, effort
 from studies.scheduling.budget import Ledger
@@ -227,7 +227,7 @@ class Program:
     def _penalties(self, model: Model, goal: Goal) -> dict[str, float]:
         ledger, aims, weights = self.ledger, self.ledger.quiet.aims, {}
         times, laps = ledger.course.times, self._horizon.laps
-        along, floor = floor_of(aims.bias, ledger.usual[times <= times[0] + aims.period + ROUNDING])
+        along, floor = floor_of(aims.bias, ledger.usual[times <= times[0] + aims.period + INSTANT])
         if along.any() and (ledger.nights or self._envelope.fewest_units == 2):
             when = np.arange(0, len(times), 3)
             terms, constants = self._along(when, np.tile(along, (len(when), 1)), goal)

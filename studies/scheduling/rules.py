@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from acs.horizon import INSTANT
 from acs.maths.records import Array
-from studies.scheduling.tasks import INSTANT, Piece, Schedule, Slot, Tasks
+from studies.scheduling.tasks import Piece, Schedule, Slot, Tasks
 from timeline.planning.foresight import inflow
 from timeline.scenario.constraints import KeepOut, Order, names_of
 from timeline.scenario.events import Tank

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from acs.horizon import INSTANT
 from acs.maths.specs import BadKey
 from timeline import Scenario
 from timeline.errors import InputError
@@ -15,7 +16,6 @@ from timeline.scenario.constraints import Constraints, check_names, names_of, pa
 from timeline.scenario.events import FAULTS, Event
 from timeline.scenario.hardware import resource_of
 
-INSTANT = 1e-6  # times this close are the same
 MOST_MOVABLE = 100
 SPLIT_TOLERANCE = 1e-3  # of the mass and the impulse: parts must add up to the whole
 
