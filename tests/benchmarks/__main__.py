@@ -12,6 +12,7 @@ TOPICS = (
     "controllers",
     "grid",
     "verdicts",
+    "fleet",
     "slews",
     "mission",
     "memory",
