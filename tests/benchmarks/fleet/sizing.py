@@ -125,7 +125,8 @@ def capacity(kind: str, axes: np.ndarray) -> float:
     """The radius of the largest sphere inside the envelope, in rotor momenta: the least of its support function.
 
     Along u, a wheel with spin axis a gives |u . a|, a single-gimbal CMG with gimbal axis a gives |u x a|, and a
-    double-gimbal CMG gives 1.
+    double-gimbal CMG gives 1. That measures the convex hull. Single gimbals fall short of it in a dimple round each
+    gimbal axis, by 11 % in a pyramid of four and by 17 % with one of them failed, which the tiers' margins cover.
     """
     if kind == "double-gimbal":
         return float(len(axes))
