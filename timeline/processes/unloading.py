@@ -9,7 +9,8 @@ from timeline.clock import Priority, Process
 from timeline.loop.state import UNLOAD_DUE
 from timeline.processes.run import Run
 
-REVIEWS = 100  # in an unload that has a duration, so that it keeps within 1 % of a steady one
+REVIEWS = 100  # at least, in an unload that has a duration, so that it keeps within 1 % of a steady one
+MOST_REVIEWS = 1000  # where other torques, such as a turn's, move the momentum faster than the unload does
 SETTLING = 3  # control periods: the last pulse has been fired and absorbed
 TRIES = 4  # each makes up what other torques added during the one before
 CLOSE_ENOUGH = 5e-4  # of the capacity, unless the thrusters' least pulse is coarser
@@ -18,12 +19,7 @@ CLOSE_ENOUGH = 5e-4  # of the capacity, unless the thrusters' least pulse is coa
 def unload(run: Run, target: Array, duration: float = 0.0) -> Process:
     """Take the working units' momentum to `target`, along a straight line."""
     flight, clock, period = run.flight, run.clock, run.scenario.control_period
-    start, first = clock.seconds, flight.settled_momentum
-    reviews = min(REVIEWS, math.floor(duration / (SETTLING * period)))
-    for review in range(1, reviews + 1):
-        if _can_unload(run):
-            flight.unload(first + (target - first) * review / reviews - flight.settled_momentum)
-        yield clock.at(start + duration * review / reviews, Priority.ENDING)
+    yield from _unload_steadily(run, target, duration)
     for _ in range(TRIES):
         miss = target - flight.settled_momentum
         if not _can_unload(run) or np.linalg.norm(miss) <= max(CLOSE_ENOUGH * flight.capacity, flight.least_pulse):
@@ -35,6 +31,23 @@ def unload(run: Run, target: Array, duration: float = 0.0) -> Process:
             yield clock.after(needed + SETTLING * period, Priority.ENDING)
     flight.unload(np.zeros(3))
     run.change_forecast()
+
+
+def _unload_steadily(run: Run, target: Array, duration: float) -> Process:
+    """Other torques are made up for only at the next review, so the faster they act, the sooner that comes."""
+    flight, clock = run.flight, run.clock
+    start, first = clock.seconds, flight.settled_momentum
+    slots = min(MOST_REVIEWS, math.floor(duration / (SETTLING * run.scenario.control_period)))
+    allowed = max(float(np.linalg.norm(target - first)) / REVIEWS / 2, flight.least_pulse)
+    slot, stride = 0, 1
+    while slot < slots:
+        slot = min(slot + stride, slots)
+        due = first + (target - first) * slot / slots
+        if _can_unload(run):
+            flight.unload(due - flight.settled_momentum)
+        yield clock.at(start + duration * slot / slots, Priority.ENDING)
+        drift = float(np.linalg.norm(due - flight.settled_momentum)) / stride
+        stride = max(int(min(slots / REVIEWS, allowed / drift if drift else math.inf)), 1)
 
 
 def unload_routinely(run: Run, at: float, to: float) -> Process:
