@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from acs.jit.compiling import entry
-from acs.jit.records import Array
+from acs.jit.records import Array, Records, new_records, packed
 from acs.maths.vectors import ZERO, add, add_scaled, mat, matvec, put, put_mat, transposed_matvec, vec
 from disturbances.protocol import Law
-from disturbances.runtime.laws import Laws, assemble_laws, begin_step, law_torque, shaped_inertia, update_laws
+from disturbances.runtime.laws import Laws, assemble_laws, shaped_inertia, update_laws
+from disturbances.runtime.long_steps import LongStep, long_step
 
 
 class Passage(NamedTuple):
@@ -41,12 +42,15 @@ def law_torques(
     switches = np.ones((count, len(laws)), bool) if on is None else np.ascontiguousarray(on, bool)
     steps, torques = np.zeros(count) if spans is None else np.array(spans, float), np.empty((count, 3))
     states = Passage(*(np.array(values, float, order="C") for values in passage))
-    _run_along(assemble_laws(copies, 0), states, np.array(inertia, float, order="C"), steps, switches, torques)
+    solvers = new_records(LongStep, len(laws))
+    _run_along(assemble_laws(copies, 0), states, packed(inertia), steps, switches, solvers, torques)
     return torques
 
 
 @entry
-def _run_along(laws: Laws, passage: Passage, inertia: Array, spans: Array, on: Array, torques: Array) -> None:
+def _run_along(
+    laws: Laws, passage: Passage, inertia: Array, spans: Array, on: Array, solvers: Records, torques: Array
+) -> None:
     motion, gathered, latest = laws.motion, ZERO, ZERO
     for n in range(len(spans)):
         to_inertial, span = mat(passage.to_inertial[n]), spans[n]
@@ -62,9 +66,11 @@ def _run_along(laws: Laws, passage: Passage, inertia: Array, spans: Array, on: A
         put(motion.field_rate, transposed_matvec(to_inertial, vec(passage.field_rate[n])))
         for index in range(len(laws.effects)):
             laws.effects[index].on = on[n, index]
-        begin_step(laws)
         put_mat(motion.inertia, shaped_inertia(laws, mat(inertia), 0.5 * span, False))
-        torque = law_torque(laws, span)
+        torque = ZERO
+        for index in range(len(laws.slots)):
+            if laws.slots[index].load_hook:
+                torque = add(torque, long_step(laws.slots[index], motion, laws.effects[index], solvers[index], span))
         shaped_inertia(laws, mat(inertia), span, True)
         update_laws(laws)
         put(torques[n], torque)

@@ -57,7 +57,7 @@ def assemble_laws(laws: Sequence[Law], first_account: int) -> Laws:
 
 
 @kernel
-def _call(hook: int, slot: Slot, motion: Motion, effect: Effect) -> None:
+def run_hook(hook: int, slot: Slot, motion: Motion, effect: Effect) -> None:
     slot.running = True
     call_hook(hook, motion, slot.settings, effect)
     slot.running = False
@@ -80,7 +80,7 @@ def shaped_inertia(laws: Laws, inertia: Mat3, lead: float, finished: bool) -> Ma
             change = slot.gained[level] if finished else lead * effect.level_rates[level]
             effect.levels[level] = slot.levels[level] + change
         if slot.shape_hook:
-            _call(slot.shape_hook, slot, laws.motion, effect)
+            run_hook(slot.shape_hook, slot, laws.motion, effect)
             inertia = add_scaled_mat(inertia, 1.0, mat(effect.inertia))
     return inertia
 
@@ -92,7 +92,7 @@ def law_torque(laws: Laws, weight: float) -> Vec3:
     for index in range(len(laws.slots)):
         slot, effect = laws.slots[index], laws.effects[index]
         if slot.load_hook:
-            _call(slot.load_hook, slot, laws.motion, effect)
+            run_hook(slot.load_hook, slot, laws.motion, effect)
             total = add(total, vec(effect.torque))
             put_sum(slot.impulse, scale(weight, matvec(to_inertial, vec(effect.torque))))
             for level in range(LEVELS):
@@ -107,7 +107,7 @@ def update_laws(laws: Laws) -> bool:
     for index in range(len(laws.slots)):
         slot, effect = laws.slots[index], laws.effects[index]
         if slot.update_hook:
-            _call(slot.update_hook, slot, laws.motion, effect)
+            run_hook(slot.update_hook, slot, laws.motion, effect)
             signalled |= effect.signal != 0
         for level in range(LEVELS):
             slot.levels[level] = effect.levels[level]

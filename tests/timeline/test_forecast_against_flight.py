@@ -1,5 +1,7 @@
 """What planners are told will happen is what the flight then does, whatever the events use."""
 
+from typing import Literal
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,7 +9,8 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy.spatial.transform import Rotation
 
-from acs import MOMENTUM_MANAGERS, MomentumManager
+from acs import MOMENTUM_MANAGERS, MomentumManager, kernel, new_record
+from disturbances import DEVICE_KINDS, Device, Law
 from tests.support import body, vectors
 from timeline import Forecast, simulate
 
@@ -127,12 +130,7 @@ def drawn_operations(seed):
     return [event for event in choices if rng.random() < 0.5]
 
 
-IN_A_TURN = pytest.mark.xfail(
-    strict=True, reason="An unload that begins in a turn is 2 % off its forecast until that ends"
-)
-
-
-@pytest.mark.parametrize("seed", [pytest.param(seed, marks=[IN_A_TURN] * (seed == 10)) for seed in range(24)])
+@pytest.mark.parametrize("seed", range(24))
 def test_the_forecast_momentum_is_the_flown_one_through_operations(seed):
     every = drawn_operations(seed)
     control = {**CONTROL, "momentum_management": "off", "rate": 10}
@@ -158,6 +156,87 @@ def test_the_forecast_keeps_the_momentum_of_an_idle_cluster():
     times, total = totals(result)
     foreseen = Forecast(result.scenario).momentum(times, total[0]).cluster_momentum
     assert foreseen[20:] == approx(vectors(result, "h{}_Nms")[20:], abs=0.02)
+
+
+class Pace:
+    frequency: float  # rad/s
+
+
+COUPLING = 10.0  # kg^(1/2) m: its square is the inertia that the device adds about x, once it has caught up
+
+
+@kernel
+def flexing(motion, pace, effect):
+    speed = effect.levels[1] - COUPLING * motion.rate[0]
+    effect.level_rates[0] = speed
+    effect.level_rates[1] = -pace.frequency * (0.01 * speed + pace.frequency * effect.levels[0])
+    effect.torque[0] = -COUPLING * effect.level_rates[1]
+
+
+@kernel
+def slipping(motion, pace, effect):
+    effect.level_rates[0] = np.tanh(pace.frequency * (COUPLING * motion.rate[0] - effect.levels[0]))
+    effect.torque[0] = -COUPLING * effect.level_rates[0]
+
+
+@kernel
+def bleeding(motion, pace, effect):
+    effect.torque[0] = -pace.frequency * motion.cluster_momentum[0]
+
+
+@kernel
+def diverging(motion, pace, effect):
+    effect.level_rates[0] = 1.0 + pace.frequency * effect.levels[0] ** 2
+    effect.torque[0] = np.sqrt(5.0 - effect.levels[0])
+
+
+@pytest.fixture
+def with_device(monkeypatch):
+    def fitted(scenario, load, frequency):
+        class Quick(Device):
+            kind: Literal["quick"] = "quick"
+
+            def law(self, host):
+                return Law(new_record(Pace, frequency=frequency), load, levels=("first", "second"))
+
+        monkeypatch.setitem(DEVICE_KINDS._specs, "quick", Quick)
+        return scenario.set({"devices.quick": {"kind": "quick"}})
+
+    return fitted
+
+
+def ahead(scenario, total=(0, 0, 0)):
+    """Over several orbits' time, at the usual steps."""
+    return Forecast(scenario).momentum(np.linspace(0, 20_000, 101), np.array(total, float)).cluster_momentum
+
+
+LONG_TURN = {"slew": radians([2, 0, 0]), "start": 4000, "duration": 8000}
+
+
+@pytest.mark.parametrize("frequency", [0.1, 0.3, 5, 1e4])
+@pytest.mark.parametrize("load", [flexing, slipping])
+def test_a_quick_appendage_is_foreseen_to_turn_with_the_vehicle(with_device, load, frequency):
+    bare, rigid = (body([moment, 400, 500], 20_000, events=[LONG_TURN], **WHEELS) for moment in (300, 400))
+    expected = ahead(rigid)
+    assert ahead(with_device(bare, load, frequency)) == approx(expected, abs=0.005 * np.abs(expected).max())
+
+
+@pytest.mark.parametrize("frequency", [1e-3, 0.15, 1, 1e4])
+def test_a_device_that_bleeds_momentum_quickly_is_foreseen_to(with_device, frequency):
+    foreseen = ahead(with_device(body([300, 400, 500], 20_000, **WHEELS), bleeding, frequency), [8, 0, 0])
+    assert foreseen[:, 0] == approx(8 * np.exp(-frequency * np.linspace(0, 20_000, 101)), abs=1e-3)
+
+
+def test_a_device_that_diverges_leaves_the_forecast_finite(with_device):
+    assert np.isfinite(ahead(with_device(body([300, 400, 500], 20_000, **WHEELS), diverging, 1.0))).all()
+
+
+def test_gimbals_are_planned_through_a_slew_with_a_flexible_mode(with_device):
+    keys = {"cmgs": {"kind": "single-gimbal", "momentum": 160}, "orbit": {"altitude": "617 km"}}
+    control = {"mode": "local-vertical", "rate": 20, "bandwidth": "1.5 rad/s"}
+    slew = {"slew": radians([0.5, 0, 0]), "start": 30, "duration": 40}
+    imager = body([5500, 5000, 2500], 120, events=[slew], control=control, **keys)
+    assert simulate(with_device(imager, flexing, 5.0)).summary.held
 
 
 def test_a_tank_that_dumps_itself_is_foreseen():
