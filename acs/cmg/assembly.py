@@ -102,7 +102,7 @@ def _full_momenta(cluster: Cluster, positions: Array) -> Array:
 
 
 def _reassessed(cluster: Cluster) -> Cluster:
-    cluster = cluster._replace(free=np.flatnonzero(cluster.joints["free"]).astype(np.uint64), null_plan=NO_PLAN)
+    cluster = cluster._replace(free=np.flatnonzero(cluster.joints["free"]).astype(np.uint64), plan=NO_PLAN)
     state, spins = cluster.state, cluster.joints[SPIN::JOINTS]
     state.capacity, state.spherical = capacity(cluster), is_spherical(cluster)
     state.known_direction[:], state.reconfiguring = 0.0, False

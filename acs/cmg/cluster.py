@@ -35,7 +35,6 @@ class Joint:
     null_rate: float  # of null motion: the rate that it would like, torque aside
     blocked: bool  # by its stop, while steering is solved
     stopping_rate: float  # which just takes it there
-    goal: float  # where it is going while the cluster is reconfigured
     next_cos: float
     next_sin: float
 
@@ -59,8 +58,11 @@ class ClusterState:
     torque_limit: float
     null_gain: float
     null_rate_limit: float
-    plan_row: int  # of the null-motion plan: the last that has been passed
+    plan_row: int  # the last that has been passed
+    may_start_anywhere: bool  # the run has yet to begin, and was given no angles
     reconfiguring: bool
+    crossing_end: float
+    covers_crossing: bool  # whether thrusters may make up what it borrows
     may_reconfigure: bool  # these two are the steering law's
     patience: float
     cause: int
@@ -95,10 +97,21 @@ class Cluster(NamedTuple):
     free: NDArray[np.uint64]  # indices of the joints that steering may move
     state: ClusterState
     law: LawCall
-    null_plan: Array  # rows of a time, then the position that null motion seeks for every joint
+    plan: Array  # rows of a time, the working units' momentum, and perhaps a position for every joint to seek
 
 
 NO_PLAN = np.full((1, 1), -np.inf)
+PLANNED_MOMENTUM, PLANNED_POSITIONS = 1, 4  # the columns of a plan at which they begin
+
+
+@kernel
+def plan_at(cluster: Cluster, time: float) -> tuple[Array, Array, float]:
+    """The rows of the plan before and after a `time` within it, and the share of the way between. Time only rises."""
+    state, plan = cluster.state, cluster.plan
+    while plan[state.plan_row + 1, 0] <= time:
+        state.plan_row += 1
+    before, after = plan[state.plan_row], plan[state.plan_row + 1]
+    return before, after, max(time - before[0], 0.0) / (after[0] - before[0])
 
 
 @kernel

@@ -22,6 +22,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from acs.cmg.planning.usable_envelope import UsableEnvelope
 from acs.jit.compiling import entry, kernel
 from acs.jit.records import Array
 from acs.maths.vectors import ZERO, Vec3, add, add_scaled, dot, norm, scale, unit, vec
@@ -42,8 +43,8 @@ class Unloader:
     unload_to: float  # the share of the envelope that is left filled after a saturation
 
     @property
-    def dearest_price(self) -> float:
-        """Of a unit impulse in the dearest direction."""
+    def highest_price(self) -> float:
+        """Of a unit impulse in the costliest direction."""
         return float(np.linalg.norm(self.prices, axis=1).max())
 
     def gas(self, impulse: Array) -> float:
@@ -56,7 +57,7 @@ class Unloader:
         Each of `floors` (m, 4) is a unit vector, and the least that the impulse must have along it.
         """
         size = float(np.linalg.norm(momenta, axis=1).max() + radii.max())
-        penalty = PENALTY * self.dearest_price
+        penalty = PENALTY * self.highest_price
         spheres = np.ascontiguousarray(np.c_[momenta, radii] / size)
         planes = np.empty((0, 4)) if floors is None else np.ascontiguousarray(floors / [1, 1, 1, size])
         return size * np.array(_cheapest(self.prices, spheres, planes, penalty))
@@ -75,6 +76,17 @@ def impulse_given(unloads: Unloads, reference: ReferenceTrajectory) -> Array:
         if (index := max(int(reference.times.searchsorted(time, "right")), 1)) < len(impulses):
             impulses[index] += reference.to_inertial[index - 1] @ impulse
     return impulses.cumsum(axis=0)
+
+
+def relieved(momenta: Array, envelope: UsableEnvelope, unload_to: float) -> Array:
+    """`momenta` (n, 3) once thrusters take the cluster back, each time that it saturates, as from its limit to this."""
+    momenta, node = momenta.copy(), 0
+    while len(over := np.flatnonzero(np.linalg.norm(momenta[node + 1 :], axis=1) > envelope.limit)):
+        node += 1 + int(over[0])
+        if (usage := np.linalg.norm(momenta[node]) / envelope.room(momenta[node : node + 1])[0]) > 1:
+            momenta[node + 1 :] -= (1 - min(unload_to / envelope.limit, 1.0) / usage) * momenta[node]
+            momenta[node] /= usage
+    return momenta
 
 
 @entry

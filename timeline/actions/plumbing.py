@@ -112,7 +112,6 @@ class Plumbing:
     def _reroute(self, pair: str) -> None:
         now = self._clock.seconds
         self.ice.setdefault(pair, []).append((now, self._frozen(pair)))
-        self._spacecraft.note_ice()
         self._replay(flow for flow in self._flowing() if self._hardware.vents[flow.vent].pair == pair)
 
     def carry(self, aboard: Aboard) -> None:

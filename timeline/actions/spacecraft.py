@@ -18,9 +18,6 @@ class Spacecraft:
     def silence(self, handle: int) -> None:
         """End a profile early."""
 
-    def note_ice(self) -> None:
-        """A nozzle has frozen or thawed, so later vents will push differently."""
-
     def switch(self, device: str, on: bool) -> None:
         """A device is on while more events have switched it on than off."""
 

@@ -53,19 +53,6 @@ class EventForecast:
         """Everything that will happen, in order of starting."""
         return self._rehearsal.occurrences
 
-    def foresees(self, event: str, start: float, duration: float) -> bool:
-        """Whether it has that event pushing or venting from then, and for so long."""
-        return (event, round(start, 3), round(duration, 3)) in self._foreseen
-
-    @functools.cached_property
-    def _foreseen(self) -> set[tuple[str, float, float]]:
-        foreseen = set()
-        for one in self.occurrences:
-            played = [(delay, profile.duration) for delay, profile in one.effects.pushes]
-            played += [(delay, float(discharge.times[-1])) for delay, _, discharge in one.effects.discharges]
-            foreseen |= {(one.event.name, round(one.start + delay, 3), round(lasts, 3)) for delay, lasts in played}
-        return foreseen
-
     def ice_at(self, time: float) -> Ice:
         """The nozzles that are frozen then, as if they stayed so."""
         return lasting_ice(self._rehearsal.plumbing.ice, time)

@@ -89,10 +89,10 @@ class Forecast:
         cmgs, control = self._scenario.cmgs, self._scenario.control
         limit = (cmgs.saturation_limit if cmgs else 1.0) * capacity
         bias, end = np.array(control.momentum_bias), self._scenario.duration
-        return Aims(bias, limit, control.max_offset, self.period, end, self._brisk_times, cluster)
+        return Aims(bias, limit, control.max_offset, self.period, end, self._extra_times, cluster=cluster)
 
     @functools.cached_property
-    def _brisk_times(self) -> Array:
+    def _extra_times(self) -> Array:
         times = [np.linspace(start, end, SAMPLES_IN_A_SLEW) for start, end in self.turns()]
         if self._scenario.has_gravity_gradient:
             times.append(perigee_times(self.setting.positions, self.period, self.setting.end))

@@ -2,7 +2,7 @@
 
 import math
 
-from acs.cmg.cluster import DELIVERED, LAW, RATE_LIMIT, SATURATION, SINGULARITY, STOP
+from acs.cmg.cluster import DELIVERED, LAW, PLANNED_MOMENTUM, RATE_LIMIT, SATURATION, SINGULARITY, STOP, plan_at
 from acs.cmg.steering.enforcement import steer
 from acs.controller.execution import control
 from acs.guidance.tracking import Tracking
@@ -11,12 +11,14 @@ from acs.maths.constants import TICK
 from acs.maths.vectors import ZERO, Vec3, add, add_scaled, dot, mat, norm, put, scale, sub, vec
 from acs.thrusters.duties import ask_for_relief, error_at_rest, holding_impulse, unloading_torque
 from acs.thrusters.jet_selection import fire
-from timeline.loop.state import COVERING, PULSES_FULL, STALLED, STEERING_FAILED, Arrival, Loop
+from timeline.loop.state import COVERING, OFF_PLAN, PULSES_FULL, STALLED, STEERING_FAILED, Arrival, Loop
 
 NOTICEABLE = 0.05  # share of the command: a smaller shortfall is the steering law's ordinary damping
 NEGLIGIBLE = 1e-4  # of the cluster's torque limit, for when the command itself is about zero
 STALL_PERIODS = 5  # of shortfall in a row: fewer is a singularity passed, not one rested on
 EPISODE_GAP = 300  # control periods without covering, after which the next is logged anew
+STRAYED = 0.2  # of a rotor's momentum, from the plan's, at which it is made again
+COMPARE_EVERY = 16  # control periods
 
 
 @kernel
@@ -36,7 +38,21 @@ def actuate(loop: Loop, arrival: Arrival) -> int:
         signals |= _note_shortfall(loop, wanted, shortfall, cause)
     if has_jets:
         signals |= _thrust(loop, tracking, unloading, period)
+    if loop.body.periods % COMPARE_EVERY == 0 and _has_left_the_plan(loop):
+        signals |= OFF_PLAN
     return signals
+
+
+@kernel
+def _has_left_the_plan(loop: Loop) -> bool:
+    """Not while the momentum is on its way somewhere else, nor in a plan's first interval."""
+    state, plan, time = loop.cluster.state, loop.cluster.plan, loop.body.now * TICK
+    is_busy = state.reconfiguring or loop.body.starved or loop.monitors.lost or loop.monitors.saturated
+    if time >= plan[-1, 0] or time < plan[1, 0] or is_busy or norm(vec(loop.jets.valves.to_unload)) > 0.0:
+        return False
+    before, after, share = plan_at(loop.cluster, time)
+    planned = add_scaled(scale(1.0 - share, vec(before[PLANNED_MOMENTUM:])), share, vec(after[PLANNED_MOMENTUM:]))
+    return norm(sub(vec(state.momentum_body), add(planned, vec(state.dying_momentum)))) > STRAYED * state.rotor_momentum
 
 
 @kernel
@@ -73,6 +89,8 @@ def _thrust(loop: Loop, tracking: Tracking, unloading: Vec3, period: float) -> i
 @kernel
 def _is_at_risk(loop: Loop, tracking: Tracking, unloading: Vec3, period: float) -> bool:
     valves, state = loop.jets.valves, loop.cluster.state
+    if state.reconfiguring and not state.covers_crossing:
+        return False
     if dot(unloading, vec(state.missing)) > 0.0:  # the thrusters need only leave out what the cluster cannot absorb
         return True
     passing = state.reconfiguring or state.cause == RATE_LIMIT or state.cause == LAW

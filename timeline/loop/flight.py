@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,15 @@ from timeline import limits
 from timeline.loop.callback import ControllerCallback
 from timeline.loop.propagation import advance
 from timeline.loop.state import Loop, Monitors
+
+
+class Estimate(NamedTuple):
+    """The state as it is known on board, which is all of it that the planners may read. Vectors are in body axes."""
+
+    to_inertial: Array
+    rate: Array
+    momentum: Array  # the cluster's
+    attitude_error: Array
 
 
 class Flight:
@@ -65,11 +75,11 @@ class Flight:
         """The size of the body rate [rad/s]."""
         return math.hypot(*self.loop.body.rate)
 
-    def total_momentum(self, inertia: Array) -> Array:
-        """Of vehicle and cluster in inertial axes, as someone who believes in `inertia` would measure it."""
-        body = self.loop.body
-        unknown = (inertia - self.loop.plant.inertia) @ body.rate
-        return body.momentum_inertial + (matrix_of(body.attitude) @ unknown if unknown.any() else 0.0)
+    def estimate(self) -> Estimate:
+        """The sensors are perfect, so it is the truth."""
+        body, target = self.loop.body, guide(self.guidance, to_seconds(self.now))
+        error = np.array(compare(target, quat(body.attitude), vec(body.rate)).attitude_error)
+        return Estimate(matrix_of(body.attitude), body.rate.copy(), self.cluster.state.momentum_body.copy(), error)
 
     @property
     def unloading(self) -> Array:

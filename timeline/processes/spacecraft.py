@@ -24,7 +24,7 @@ from timeline.processes.unloading import unload, unload_routinely
 
 class FlownSpacecraft(Spacecraft):
     def __init__(self, run: Run, expected: Forecast) -> None:
-        setting, self._expected = expected.setting, expected.events
+        setting = expected.setting
         self._run, self._flight, self._cmgs = run, run.flight, run.scenario.cmgs
         self._switched_on = Counter[str]()
         self._course, self._present, self.tuning = setting.course, Present(setting.command), Tuning(run, setting)
@@ -37,15 +37,10 @@ class FlownSpacecraft(Spacecraft):
         return self._present._replace(time=self._run.clock.seconds)
 
     def play(self, source: str, profile: Profile) -> int:
-        if not self._expected.foresees(source, self._run.clock.seconds, profile.duration):
-            self._run.change_forecast()
         return self._flight.play(source, profile)
 
     def silence(self, handle: int) -> None:
         self._flight.silence(handle)
-
-    def note_ice(self) -> None:
-        self._run.change_forecast()
 
     def switch(self, device: str, on: bool) -> None:
         self._switched_on[device] += 1 if on else -1

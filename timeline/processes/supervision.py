@@ -9,12 +9,11 @@ from timeline.clock import Process
 from timeline.errors import SimulationError
 from timeline.event_log import Span
 from timeline.loop import state
-from timeline.processes.null_motion import NullMotionPlanner
 from timeline.processes.run import Run
 
 
 class Supervisor:
-    def __init__(self, run: Run, null_planner: NullMotionPlanner | None) -> None:
+    def __init__(self, run: Run) -> None:
         self._run = run
         self._open: dict[str, Span] = {}
         self.first_saturation: float | None = None
@@ -23,8 +22,6 @@ class Supervisor:
         run.on(state.RELIEVED, lambda: self._end("saturation", "saturation over"))
         run.on(state.CONTROL_LOST, self._lost)
         run.on(state.CONTROL_REGAINED, lambda: self._end("control lost", "control regained"))
-        if null_planner:
-            run.on(state.STALLED, null_planner.stalled)
         run.on(state.COVERING, self._covering)
         run.on(state.STEERING_FAILED, self._steering_failed)
         run.on(state.PULSES_FULL, run.flight.collect_pulses)

@@ -11,10 +11,9 @@ from timeline.actions.dispatch import Dispatcher
 from timeline.forecast.momentum import Forecast
 from timeline.forecast.setting import Setting
 from timeline.processes.capture import Capture
-from timeline.processes.forecast import OnBoardForecast
-from timeline.processes.management import Management
-from timeline.processes.null_motion import NullMotionPlanner
 from timeline.processes.orbits import OrbitCounter, pass_through_shadow
+from timeline.processes.planning.cycle import PlanningCycle
+from timeline.processes.planning.forecast import OnBoardForecast
 from timeline.processes.run import Progress, Run
 from timeline.processes.sampling import sample_and_hold
 from timeline.processes.spacecraft import FlownSpacecraft
@@ -73,14 +72,12 @@ class _Processes:
         scenario, setting = run.scenario, expected.setting
         self.spacecraft = FlownSpacecraft(run, expected)
         self.events = Dispatcher(run.clock, run.event_log, scenario.hardware, self.spacecraft, scenario.events)
-        forecast = OnBoardForecast(run, expected, self.events, self.spacecraft)
         retrieves = scenario.retrieval or scenario.chaser or scenario.despinners
         self.capture = Capture(run, setting.rate) if retrieves else None
-        plans = scenario.cmgs and scenario.is_controlled
-        self.supervisor = Supervisor(run, NullMotionPlanner(run, forecast) if plans else None)
+        self.supervisor = Supervisor(run)
         run.clock.process(pass_through_shadow(run, setting.eclipses))
         self.orbits = OrbitCounter(run, expected.period) if scenario.orbit else None
-        self.management = Management(run, forecast) if scenario.momentum_management != "off" else None
+        self.planning = PlanningCycle(run, OnBoardForecast(run, expected, self.events, self.spacecraft))
         for sampled in disturbances:
             run.clock.process(sample_and_hold(run, sampled))
             run.event_log.warn(f'"{sampled.name}" is Python code, so the scenario file alone will not repeat this run.')
@@ -91,8 +88,7 @@ def _gathered(run: Run, processes: _Processes, controller: Design | None) -> Res
     run.flight.record_last_sample()
     processes.supervisor.report()
     processes.events.report()
-    if processes.management:
-        processes.management.report()
+    processes.planning.report()
     retrieval = capture.report() if capture else None
     chaser = _fly_chaser(run, capture) if capture and scenario.chaser else None
     run.event_log.close_all()

@@ -6,7 +6,7 @@ import numpy as np
 
 from acs.cmg.assembly import assemble, place
 from acs.cmg.cluster import Cluster
-from acs.cmg.configurations import best_configuration
+from acs.cmg.planning.branches import best_configuration
 from acs.jit.records import Array
 from acs.maths.hermite import HermiteTable
 from acs.maths.rotations import matrix_of
@@ -35,6 +35,7 @@ def starting_state(scenario: Scenario, forecast: Forecast) -> Start:
             opening = chosen_opening(scenario, forecast, cluster)
             momentum = opening.momentum
         place(cluster, best_configuration(cluster, momentum))
+        cluster.state.may_start_anywhere = True
         if initial.momentum and cluster.state.capacity > 0:
             _check_held(scenario, cluster, momentum)
     own = np.array(scenario.vehicle.inertia) @ setting.rate

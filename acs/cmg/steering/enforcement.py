@@ -2,7 +2,9 @@
 
 import math
 
-from acs.cmg.cluster import DELIVERED, LAW, RATE_LIMIT, SINGULARITY, STOP, Cluster, set_columns
+import numpy as np
+
+from acs.cmg.cluster import DELIVERED, LAW, PLANNED_POSITIONS, RATE_LIMIT, SINGULARITY, STOP, Cluster, plan_at, set_columns
 from acs.cmg.steering.calling import ask_law
 from acs.cmg.steering.least_squares import damped_inverse
 from acs.cmg.steering.null_rates import set_null_rates
@@ -16,7 +18,7 @@ def steer(cluster: Cluster, wanted: Vec3, period: float, time: float) -> tuple[V
     set_columns(cluster)
     wanted = sub(wanted, vec(cluster.state.dying_rate))
     if cluster.state.reconfiguring:
-        _head_for_goal(cluster, period)
+        _cross(cluster, period, time)
         cause = cluster.state.cause
     else:
         wanted, cause = _solve(cluster, wanted, period, time)
@@ -31,7 +33,7 @@ def steer(cluster: Cluster, wanted: Vec3, period: float, time: float) -> tuple[V
 @kernel
 def _solve(cluster: Cluster, wanted: Vec3, period: float, time: float) -> tuple[Vec3, int]:
     """Ask the law, and again whenever a joint meets its stop. Returns what the joints short of their stops owe."""
-    gram = _gram(cluster)
+    gram = gram_of(cluster)
     weights, singular = damped_inverse(gram, cluster.state.rotor_momentum)
     cause, stopped = SINGULARITY if singular else DELIVERED, False
     set_null_rates(cluster, weights, time)
@@ -44,7 +46,7 @@ def _solve(cluster: Cluster, wanted: Vec3, period: float, time: float) -> tuple[
         wanted, found = _block_at_stops(cluster, wanted, period / overspeed, period)
         if not found:
             break
-        gram, stopped = _gram(cluster), True
+        gram, stopped = gram_of(cluster), True
         weights, singular = damped_inverse(gram, cluster.state.rotor_momentum)
         if cause == DELIVERED and singular:
             cause = STOP
@@ -59,7 +61,7 @@ def _solve(cluster: Cluster, wanted: Vec3, period: float, time: float) -> tuple[
 
 
 @kernel
-def _gram(cluster: Cluster) -> Mat3:
+def gram_of(cluster: Cluster) -> Mat3:
     gram = ZERO_MATRIX
     for index in cluster.free:
         gram = add_outer(gram, vec(cluster.joints[index].column))
@@ -113,13 +115,12 @@ def _release_blocked(cluster: Cluster) -> None:
 
 
 @kernel
-def _head_for_goal(cluster: Cluster, period: float) -> None:
-    """Move every joint straight to its goal, all arriving together."""
-    time_left = period
+def _cross(cluster: Cluster, period: float, time: float) -> None:
+    """Take each joint to where the plan has it by the end of this period."""
+    state = cluster.state
+    before, after, share = plan_at(cluster, min(time + period, state.crossing_end))
     for index in cluster.free:
-        joint = cluster.joints[index]
-        time_left = max(time_left, abs(joint.goal - joint.position) / joint.rate_limit)
-    for index in cluster.free:
-        joint = cluster.joints[index]
-        joint.rate = (joint.goal - joint.position) / time_left
-    cluster.state.reconfiguring = time_left > period
+        joint, column = cluster.joints[index], index + np.uint64(PLANNED_POSITIONS)
+        rate = (before[column] + share * (after[column] - before[column]) - joint.position) / period
+        joint.rate = min(max(rate, -joint.rate_limit), joint.rate_limit)
+    state.reconfiguring = time + period < state.crossing_end

@@ -4,14 +4,14 @@
     m = log det(A A^T) / 2 + STOP_AVERSION sum log(1 - (position / stop)^2)
 
 The first term is the singularity measure, with a barrier at each stop. It knows only the present. The second is there
-while a null-motion plan lasts, and draws the joints to the configuration that suits the momentum ahead.
+while a plan has a null-motion reference, and draws the joints to the configuration that suits the momentum ahead.
 """
 
 import math
 
 import numpy as np
 
-from acs.cmg.cluster import Cluster, Joint, joints_of
+from acs.cmg.cluster import PLANNED_POSITIONS, Cluster, Joint, joints_of, plan_at
 from acs.jit.compiling import kernel
 from acs.maths.vectors import ZERO, Mat3, cross, dot, matvec, vec
 
@@ -24,7 +24,7 @@ BARRIER_EDGE = 1.001  # of the stop's square, so that the barrier is finite on t
 def set_null_rates(cluster: Cluster, weights: Mat3, time: float) -> None:
     """`weights` is (A A^T)^-1, damped."""
     state = cluster.state
-    planned = time < cluster.null_plan[-1, 0]
+    planned = cluster.plan.shape[1] > PLANNED_POSITIONS and time < cluster.plan[-1, 0]
     if planned:
         gain, limit = 1.0, math.inf
     else:
@@ -70,13 +70,9 @@ def _barrier_slope(joint: Joint) -> float:
 @kernel
 def _follow_plan(cluster: Cluster, time: float) -> None:
     """Add the plan's pull. The rates are cut back together, for clipping each would leave false resting places."""
-    state, plan = cluster.state, cluster.null_plan
-    while plan[state.plan_row + 1, 0] <= time:
-        state.plan_row += 1
-    before, after = plan[state.plan_row], plan[state.plan_row + 1]
-    share, fastest = max(time - before[0], 0.0) / (after[0] - before[0]), 0.0
+    state, (before, after, share), fastest = cluster.state, plan_at(cluster, time), 0.0
     for index in cluster.free:
-        joint, column = cluster.joints[index], index + np.uint64(1)
+        joint, column = cluster.joints[index], index + np.uint64(PLANNED_POSITIONS)
         planned = before[column] + share * (after[column] - before[column])
         joint.null_rate += PLAN_PULL * (planned - joint.position)
         fastest = max(fastest, abs(joint.null_rate))

@@ -2,7 +2,7 @@
 
 Once an orbit, and at each fault and saturation, it plans three orbits of night offsets and thruster firings from the
 measured momentum and the timeline ahead, and flies the first. `acs.momentum.planning` states the convex problem.
-Before a firing that was planned long ago it plans again, so that gas is spent on what has been measured.
+Before a firing that was planned long ago it plans again, so that propellant is spent on what has been measured.
 Where the problem has no answer it is the reactive law.
 """
 
@@ -13,13 +13,14 @@ from typing import Literal
 
 import numpy as np
 
+from acs.cmg.planning.usable_envelope import MARGIN
 from acs.jit.records import Array
 from acs.momentum.budget import Night
-from acs.momentum.cones import NoPlan
 from acs.momentum.horizon import STEPS, Aims, horizon_times
 from acs.momentum.managers.manager import Decision, Situation
 from acs.momentum.managers.reactive import Reactive
-from acs.momentum.planning import HEADROOM, plan_nights
+from acs.momentum.planning import Plan, plan_nights
+from acs.momentum.solver import Unsolved
 
 NIGHTS_AHEAD = 3  # one night can shed only part of a large vent, so it must be seen coming
 TRUSTED = 0.25  # of an orbit: firings this soon after a plan are flown without another look
@@ -35,7 +36,7 @@ class Predictive(Reactive):
             return None
         try:
             return _planned(situation)
-        except NoPlan as status:
+        except Unsolved as status:
             reaction = super().decide(situation) or Decision()
             warning = "The predictive law found no plan for {count} nights: they were reactive."
             return replace(
@@ -47,17 +48,24 @@ class Predictive(Reactive):
             )
 
     def opening_momentum(self, situation: Situation) -> Array | None:
-        """As the nights before would have prepared it."""
+        """As the nights before would have prepared it, if the run needs that to fit with no propellant."""
         aims = situation.aims
         before, (ahead, times) = nights_before(situation.nights, aims.period), _window(situation)
         if not before:
             return None
-        times = with_lead_in(times, before, aims)
         try:
+            if _fits(plan_nights(situation.forecast(times), ahead, aims, {}), times, aims):
+                return None
+            times = with_lead_in(times, before, aims)
             plan = plan_nights(situation.forecast(times), before + ahead, aims, {}, situation.thrusters)
-        except NoPlan:
+        except Unsolved:
             return None
         return np.asarray(plan.momentum[times >= 0][0])
+
+
+def _fits(plan: Plan, times: Array, aims: Aims) -> bool:
+    momentum = plan.momentum[times <= aims.end]
+    return bool((np.linalg.norm(momentum, axis=1) < (1 - 2 * MARGIN) * aims.room(momentum)).all())
 
 
 def _planned(situation: Situation) -> Decision | None:
@@ -68,7 +76,7 @@ def _planned(situation: Situation) -> Decision | None:
     at_once = sum((impulse for time, impulse in plan.unloads if time <= now + SOON), np.zeros(3))
     if situation.cause == "saturation" and situation.thrusters:  # It must be ended, however well the rest would fit.
         left = (situation.momentum + situation.unloading + at_once)[None]
-        at_once += situation.thrusters.cheapest(left, HEADROOM * aims.room(left))
+        at_once += situation.thrusters.cheapest(left, (1 - MARGIN) * aims.room(left))
     later = [(time, impulse) for time, impulse in plan.unloads if time > now + SOON]
     review = next((time - SOON for time, _ in later if time > now + TRUSTED * aims.period), math.inf)
     is_near_dusk = any(0 <= night.dusk - review < NEAR_DUSK * aims.period for night in nights)
@@ -101,7 +109,7 @@ def nights_before(nights: Sequence[Night], period: float) -> list[Night]:
 
 def with_lead_in(times: Array, before: Sequence[Night], aims: Aims) -> Array:
     """`times`, which start at 0, after an orbit for each night `before`."""
-    first_orbit = aims.brisk_times[aims.brisk_times < aims.period]
+    first_orbit = aims.extra_times[aims.extra_times < aims.period]
     earlier = np.ravel([first_orbit - back * aims.period for back in range(len(before), 0, -1)])
     lead_in = horizon_times(-len(before) * aims.period, 0.0, before, aims.period / STEPS)
-    return np.r_[replace(aims, brisk_times=earlier).refined(lead_in)[:-1], times]
+    return np.r_[replace(aims, extra_times=earlier).refined(lead_in)[:-1], times]

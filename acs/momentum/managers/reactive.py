@@ -6,38 +6,32 @@ cluster, as Skylab did (Kennel, NTRS 19720005933). To first order the momentum i
     mean_next_orbit |h - bias|^2 + SLEW_COST mean_night |B p|^2 + mean_night ((|h0| / limit)^2 (B p . h0) / |h0|)^2
         + (OFFSET_COST limit / max_offset)^2 mean |p|^2
 
-If that asks too much torque, the torque is given a cost too. The result is scaled back
-to the largest offset and torque, and until the momentum keeps off the envelope and off zero,
-and the gimbals can follow it.
+If that asks too much torque, the torque is given a cost too. The result is scaled back to the largest offset and
+torque, and until the momentum keeps inside the cluster's usable envelope.
 
-Thrusters give the impulse of least gas (`acs.momentum.unloading`) with which the coming orbit fits:
-at a saturation, and beforehand where there is no night, or only a short one, to do it with.
-For a pair of units, to fit is also to stay clear of zero on the side of the bias,
-and for any gimballed cluster it is to keep where the gimbals can follow (`acs.momentum.clearance`).
+At a saturation, and where there is no night to do it with, thrusters give the impulse of least propellant with which
+the coming orbit fits (`acs.momentum.fitting`).
 """
 
 from typing import Literal
 
 import numpy as np
 
+from acs.cmg.planning.usable_envelope import MARGIN
 from acs.jit.records import Array
 from acs.momentum.budget import FREE_POINTS, Night, ReferenceTrajectory
-from acs.momentum.clearance import clearance, followed_share
-from acs.momentum.fitting import BRIM, RESERVE, CycleFit
-from acs.momentum.horizon import INSTANT, STEPS, Aims, momentum_with
+from acs.momentum.fitting import coming_orbit, fitting_impulse
+from acs.momentum.horizon import INSTANT, STEPS, Aims
 from acs.momentum.managers.manager import Decision, MomentumManager, Situation
+import os
+K=lambda n,d: float(os.environ.get(n,d))
 
-NIGHT_SAMPLES, ORBIT_SAMPLES = 32, 24  # four to each span of the spline, and twelve to each cycle of gravity gradient
+NIGHT_SAMPLES = 32  # four to each span of the spline
 SLEW_COST = 0.03  # small, so that a night does most of the job, yet no momentum is swung about for a trifle
-OFFSET_COST = 0.03  # the largest offset is worth flying to mend this share of the limit
-TORQUE_COSTS = (0.0, 0.01, 0.02, 0.04)  # likewise for the largest torque, tried in turn: up to about the offset's
-HEADROOM = 0.88  # of the limit: what a night may fill, leaving the rest for vents and for the error of first order
-SPARE_USED = 0.25  # of the room that is left, where the momentum is past the headroom already
-NEAR_ZERO, SHRINKAGE = 0.7, 0.8  # a night keeps this much of the bias, or of a momentum that is smaller anyway
-SHORT_NIGHT = 0.3  # of an orbit. What a night can shed falls as its length squared, and below this it falls behind
-GUARD = 0.85  # of the limit: with no night to shed them, the rest is kept free for the vents that it cannot foresee
+OFFSET_COST = 0.03  # the largest offset, or torque, is worth flying to mend this share of the limit
+ROOM_FOR_VENTS = K("ROOM",0.12)  # of the limit: what it leaves free for what it cannot foresee
+SHORT_NIGHT = K("SHORT",0.3)  # of an orbit. What a night can shed falls as its length squared, and below this it falls behind
 REVIEW = 0.5  # of an orbit, between looks ahead when there are no nights: one cycle of gravity gradient
-_SHARES = np.linspace(1, 0, 21)
 
 
 class Reactive(MomentumManager):
@@ -52,14 +46,13 @@ class Reactive(MomentumManager):
             return None
         match situation.cause:
             case "saturation":
-                goal = min(thrusters.unload_to * situation.capacity / aims.limit, BRIM)
-                return Decision(unload=_unloading(situation, goal, goal, is_saturated=True))
+                return Decision(unload=_unloading(situation, thrusters.unload_to * situation.capacity / aims.limit))
             case "dawn" if night and night.dusk > 0 and night.dawn - night.dusk < SHORT_NIGHT * aims.period:
-                return _logged(_unloading(situation, BRIM, HEADROOM), "left by a short night")
+                return _logged(_unloading(situation, K("DAWN",1 - MARGIN)), "left by a short night")
             case "no night" | "as asked":
                 review = situation.now + REVIEW * aims.period
                 has_night = bool(situation.nights) and situation.nights[0].dusk < review + aims.period
-                impulse = _unloading(situation, GUARD, GUARD - RESERVE)
+                impulse = _unloading(situation, 1 - ROOM_FOR_VENTS)
                 return _logged(impulse, "for want of a night", None if has_night else review)
         return None
 
@@ -69,34 +62,19 @@ def _logged(impulse: Array | None, why: str, again_at: float | None = None) -> D
     return Decision(unload=impulse, log=log, again_at=again_at)
 
 
-def _unloading(situation: Situation, too_full: float, goal: float, is_saturated: bool = False) -> Array | None:
-    """If the coming orbit passes `too_full`, or the gimbals would miss it, the cheapest impulse that mends it."""
+def _unloading(situation: Situation, level: float) -> Array | None:
     aims, thrusters = situation.aims, situation.thrusters
     assert thrusters is not None
-    reference, cycle = _coming_orbit(situation)
-    to_now = reference.to_inertial[0].T @ reference.to_inertial
-    impulse = np.zeros(3)
-    fit = CycleFit(thrusters, aims, cycle, to_now, max(int(reference.times.searchsorted(aims.end)), 1) + 1)
-    if is_saturated or fit.usage.max() > too_full or fit.is_low:
-        impulse = fit.cheapest(goal, is_saturated or fit.is_low)
-    if clear := clearance(reference, cycle + impulse @ to_now, aims):
-        impulse = fit.cheapest(min(max(goal, fit.usage_after(impulse).max()), BRIM), True, clear)
-    return impulse if impulse.any() else None
-
-
-def _coming_orbit(situation: Situation) -> tuple[ReferenceTrajectory, Array]:
-    """With the momentum (n, 3) under gravity gradient and the night's plan."""
-    aims = situation.aims
-    reference = situation.reference(aims.refined(situation.now + np.linspace(0, aims.period, STEPS + 1)))
-    from_empty = momentum_with(reference, situation.planned, np.zeros(3))
-    held = reference.to_inertial[0] @ (situation.momentum - from_empty[0])
-    return reference, from_empty + held @ reference.to_inertial
+    times = aims.refined(situation.now + np.linspace(0, aims.period, STEPS + 1))
+    reference = situation.reference(times[: max(int(times.searchsorted(aims.end)), 1) + 1])
+    impulse = fitting_impulse(reference, coming_orbit(reference, situation.planned, situation.momentum), aims, thrusters, level)
+    return impulse if np.linalg.norm(impulse) > 0.1 * MARGIN * aims.limit else None
 
 
 def planning_times(night: Night, period: float) -> Array:
     """The night, and one whole orbit after it."""
     dark = night.dusk + (night.dawn - night.dusk) / NIGHT_SAMPLES * np.arange(NIGHT_SAMPLES)
-    return np.concatenate([dark, night.dawn + period * np.arange(ORBIT_SAMPLES + 1) / ORBIT_SAMPLES])
+    return np.concatenate([dark, night.dawn + period * np.arange(STEPS + 1) / STEPS])
 
 
 def plan_night(reference: ReferenceTrajectory, night: Night, total_momentum: Array, aims: Aims) -> Array:
@@ -108,29 +86,40 @@ def plan_night(reference: ReferenceTrajectory, night: Night, total_momentum: Arr
     steps[dark] /= night.dawn - night.dusk
     steps[after] /= aims.period
     weighted = response * np.sqrt(steps)[:, None, None]
-    # Moving momentum is dearest outward where the cluster is already full.
+    # Moving momentum outward matters most where the cluster is already full.
     crowding = np.minimum(sizes[dark] / limit, 1.0) ** 2 / np.maximum(sizes[dark], 1e-9 * limit)
     outward = ((crowding[:, None] * free[dark])[:, None] @ weighted[dark])[:, 0]
     rows = np.vstack(
         [*(part.reshape(-1, 3 * FREE_POINTS) for part in (weighted[after], SLEW_COST**0.5 * weighted[dark])), outward]
     )
     pull = np.einsum("nij,ni->j", response[after], steps[after, None] * (aims.bias - free[after]))
-    cost = (OFFSET_COST * limit / aims.max_offset) ** 2 / FREE_POINTS
-    normal = rows.T @ rows + cost * np.eye(3 * FREE_POINTS)
+    cost = (OFFSET_COST * limit) ** 2
+    normal = rows.T @ rows + cost / (aims.max_offset**2 * FREE_POINTS) * np.eye(3 * FREE_POINTS)
     torques = night.accelerations()[:, None, :, None] * (reference.inertia / aims.night_torque)[:, None]
-    torques = torques.reshape(-1, 3 * FREE_POINTS)
-    for weight in TORQUE_COSTS:
-        points = np.linalg.solve(normal + (weight * limit) ** 2 * torques.T @ torques, pull).reshape(-1, 3)
+    torques, weight = torques.reshape(-1, 3 * FREE_POINTS), 0.0
+    for _ in range(2):
+        points = np.linalg.solve(normal + weight * cost * torques.T @ torques, pull).reshape(-1, 3)
         if (torque := np.linalg.norm((torques @ points.ravel()).reshape(-1, 3), axis=1).max()) <= 1:
             break
+        weight = K("TW",1) * (1 - 1 / torque)
     points /= max(1.0, np.linalg.norm(points, axis=1).max() / aims.max_offset, torque)
-    points *= _safe_share(free[dark], response[dark] @ points.ravel(), aims)
-    return np.asarray(followed_share(reference.times, free, response @ points.ravel(), aims) * points)
+    return np.asarray(_usable_share(reference.times, free, response @ points.ravel(), dark, aims) * points)
 
 
-def _safe_share(free: Array, change: Array, aims: Aims) -> float:
-    """The most of a manoeuvre's `change` of momentum that keeps off the envelope, and off zero if there is a bias."""
-    size, sizes = np.linalg.norm(free, axis=1), np.linalg.norm(free + _SHARES[:, None, None] * change, axis=2)
-    highest = np.maximum(HEADROOM * aims.limit, size + SPARE_USED * np.maximum(aims.limit - size, 0))
-    lowest = np.minimum(NEAR_ZERO * np.linalg.norm(aims.bias), SHRINKAGE * size)
-    return float(_SHARES[((sizes <= highest * (1 + 1e-9)) & (sizes >= lowest)).all(axis=1).argmax()])
+def _usable_share(times: Array, free: Array, change: Array, dark: slice, aims: Aims) -> float:
+    """The most of a manoeuvre's `change` that keeps the momentum inside, or else leaves it not much worse."""
+    held, moved, bias = free[dark], change[dark], aims.bias
+    size = np.linalg.norm(held, axis=1)
+    highest = np.maximum((1 - ROOM_FOR_VENTS) * aims.limit, size + 0.25 * np.maximum(aims.limit - size, 0))
+    along, square = (held * moved).sum(axis=1), (moved * moved).sum(axis=1) + 1e-300
+    share = min(((np.sqrt(along**2 + square * (highest**2 - size**2)) - along) / square).min(), 1.0)
+    if K("FLOOR",1):
+        lowest = np.minimum(K("NZ",0.7) * np.linalg.norm(bias), 0.8 * size)
+        reach = along**2 - square * (size**2 - lowest**2)
+        hits = (reach > 0) & (along < 0)
+        share = ((-along[hits] - np.sqrt(reach[hits])) / square[hits]).min(initial=share)
+    if K("WALLS",1):
+        nodes, normals, heights = aims.walls(times, free + share * change)
+        spare, toward = heights - (normals * free[nodes]).sum(axis=1), (normals * change[nodes]).sum(axis=1)
+        share = (np.maximum(spare + K("WS",0)*aims.limit, 0.0)[toward > 0] / toward[toward > 0]).min(initial=share)
+    return float(share)

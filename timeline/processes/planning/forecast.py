@@ -7,16 +7,22 @@ from dataclasses import replace
 
 import numpy as np
 
+from acs.cmg.planning.search import Tolerance
 from acs.jit.records import Array
 from acs.modes.mode import PointingMode
 from acs.momentum.budget import MomentumForecast, ReferenceTrajectory
-from acs.momentum.horizon import Manoeuvres, momentum_with
+from acs.momentum.horizon import Aims, Manoeuvres, momentum_with
 from acs.momentum.unloading import Unloads, impulse_given
+from acs.thrusters.nozzles import EARLY_GATE
 from timeline.actions.dispatch import Dispatcher, Occurrence
 from timeline.forecast.events import lasting_ice
 from timeline.forecast.momentum import Forecast
+from timeline.loop.flight import Estimate
 from timeline.processes.run import Run
 from timeline.processes.spacecraft import FlownSpacecraft
+
+STALL_GATE = 0.25  # of the error limit, with no thrusters: a stall that leads to less leaves room to cross later
+CROSSING_GATE = 0.8  # likewise: the rest is for what the controller and the forecast get wrong
 
 
 class OnBoardForecast:
@@ -29,16 +35,34 @@ class OnBoardForecast:
         self._pending: list[Occurrence] | None = None
         self._begun: list[tuple[Occurrence, Occurrence]] = []  # as it is flown and as it is expected to go on
         self._read = 0
+        self._aims: tuple[object, Aims] | None = None  # with the cluster and the visitors that they are for
+
+    def estimate(self) -> Estimate:
+        return self._run.flight.estimate()
+
+    def aims(self) -> Aims:
+        """For the cluster and the vehicle as they are now. Plans keep below a routine unload, which would cut across."""
+        scenario, cluster, present = self._run.scenario, self._run.flight.cluster, self._spacecraft.present
+        key = (cluster.free.tobytes(), self.expected.inertia_at(present).tobytes())
+        if self._aims is None or self._aims[0] != key:
+            thrusters, limit = scenario.thrusters if scenario.uses_thrusters else None, scenario.control.error_limit
+            deadband = thrusters.deadband / limit if thrusters and thrusters.deadband else 1.0
+            gates = min(EARLY_GATE if thrusters else STALL_GATE, deadband), min(CROSSING_GATE, deadband)
+            tolerance = Tolerance(np.linalg.inv(self.expected.inertia_at(present)) / limit, *gates, bool(thrusters))
+            aims = self.expected.aims(capacity := self._run.flight.capacity, cluster)
+            routine = thrusters.unload_at * capacity if thrusters and thrusters.unload_at else math.inf
+            self._aims = key, replace(aims, limit=min(aims.limit, routine), tolerance=tolerance)
+        return self._aims[1]
 
     def momentum(self, times: Array) -> MomentumForecast:
         """At rising times from now, with the unloading that the thrusters have been asked for."""
         flight, occurrences = self._run.flight, self._occurrences(times[-1])
         ice = lasting_ice(self._dispatcher.plumbing.ice, self._run.clock.seconds)
-        present = self._spacecraft.present
-        total = flight.total_momentum(self.expected.inertia_at(present))
+        present, estimate = self._spacecraft.present, self.estimate()
+        total = estimate.to_inertial @ (estimate.momentum + self.expected.inertia_at(present) @ estimate.rate)
         if not flight.is_controlled:  # the tumble is not the cluster's to hold
             first = self.expected.reference(times[:1], occurrences, present)
-            total = first.to_inertial[0] @ (flight.cluster.state.momentum_body + first.inertia @ first.rate[0])
+            total = first.to_inertial[0] @ (estimate.momentum + first.inertia @ first.rate[0])
         forecast = self.expected.momentum(times, total, occurrences, present=present, ice=ice)
         forecast.total[1:] += forecast.reference.to_inertial[0] @ flight.unloading
         state = flight.cluster.state
@@ -48,6 +72,8 @@ class OnBoardForecast:
 
     def working_momentum(self, times: Array) -> Array:
         """Of the working units (n, 3), with the manoeuvres that are planned."""
+        if self.mode.manages_momentum:  # its controller leans to keep the momentum much as it is
+            return np.tile(self.estimate().momentum - self._run.flight.cluster.state.dying_momentum, (len(times), 1))
         forecast = self.momentum(times)
         total = forecast.total + impulse_given(self.later_unloads, forecast.reference)
         return momentum_with(forecast.reference, self.planned, total) - forecast.dying

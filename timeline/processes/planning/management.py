@@ -1,9 +1,8 @@
-"""Drives any momentum manager: asks it at each dusk, dawn, fault and saturation, and does what it decides."""
+"""Drives any momentum manager: tells it the situation, and does what it decides."""
 
 import bisect
 import math
 from collections import Counter
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,13 +10,11 @@ from acs.jit.records import Array
 from acs.maths.constants import TICK
 from acs.maths.hermite import STILL
 from acs.momentum.budget import FREE_POINTS, Night
-from acs.momentum.horizon import Aims
 from acs.momentum.managers.manager import Cause, Decision, Situation
 from timeline.clock import Priority, Process
 from timeline.errors import SimulationError
 from timeline.event_log import Span
-from timeline.loop.state import CONTROL_LOST, SATURATED
-from timeline.processes.forecast import OnBoardForecast
+from timeline.processes.planning.forecast import OnBoardForecast
 from timeline.processes.run import Run
 
 
@@ -30,38 +27,27 @@ class Management:
         self._nightless_orbits = 0
         self._again_at = math.inf
         self._warnings = Counter[str]()
-        run.clock.process(self._follow_the_orbit())
-        run.on(SATURATED, lambda: self._consult("saturation"))
-        run.on(CONTROL_LOST, lambda: self._consult("control lost"))
-        run.clock.process(self._consult_at(0.0, "start", "start"))
-        for event in run.scenario.events:
-            if event.is_fault and event.start > 0:  # It learns of a fault only when that happens.
-                run.clock.process(self._consult_at(event.start, "fault", event.name))
 
-    def _follow_the_orbit(self) -> Process:
+    def follow_the_orbit(self) -> Process:
         run, usable = self._run, set(self._forecast.expected.nights)
         for night, dark in self._forecast.expected.windows:
             yield run.clock.at(night.dusk, Priority.MANAGER)
             self._in_eclipse = dark
             self._nightless_orbits += not dark
             if night not in usable:
-                self._consult("no night")
+                self.consult("no night")
                 continue
             self._window = night
-            self._consult("dusk")
+            self.consult("dusk")
             if self._manoeuvre is None:  # A night that has begun without a manoeuvre is lost.
                 self._window = None
                 self._forecast.planned.pop(night, None)
             yield run.clock.at(night.dawn, Priority.MANAGER)
             self._end_manoeuvre(night)
             self._window = None
-            self._consult("dawn", closing=night)
+            self.consult("dawn", closing=night)
 
-    def _consult_at(self, time: float, cause: Cause, why: str) -> Process:
-        yield self._run.clock.at(time, Priority.MANAGER)
-        self._consult(cause, why)
-
-    def _consult(self, cause: Cause, why: str = "", closing: Night | None = None) -> None:
+    def consult(self, cause: Cause, why: str = "", closing: Night | None = None) -> None:
         run, flight, expected = self._run, self._run.flight, self._forecast.expected
         if flight.is_slewing or not self._is_in_charge:
             return
@@ -75,8 +61,8 @@ class Management:
             in_eclipse=self._in_eclipse,
             nights=expected.nights[first:],
             planned=dict(self._forecast.planned),
-            aims=self._aims(),
-            momentum=flight.cluster.state.momentum_body.copy(),
+            aims=self._forecast.aims(),
+            momentum=self._forecast.estimate().momentum,
             capacity=flight.capacity,
             thrusters=expected.unloader,
             unloading=flight.unloading.copy(),
@@ -90,13 +76,6 @@ class Management:
     def _is_in_charge(self) -> bool:
         flight = self._run.flight
         return flight.capacity > 0 and flight.is_controlled and not self._forecast.mode.manages_momentum
-
-    def _aims(self) -> Aims:
-        """A routine unload would cut across a plan, so plans keep below it."""
-        flight, scenario = self._run.flight, self._run.scenario
-        aims = self._forecast.expected.aims(flight.capacity, flight.cluster)
-        routine = scenario.thrusters.unload_at if scenario.thrusters and scenario.uses_thrusters else None
-        return replace(aims, limit=min(aims.limit, routine * flight.capacity)) if routine else aims
 
     def _carry_out(self, decision: Decision, why: str) -> None:
         run, window = self._run, self._window
@@ -149,7 +128,7 @@ class Management:
         yield self._run.clock.at(time, Priority.MANAGER)
         if self._again_at == time:
             self._again_at = math.inf
-            self._consult("as asked", "a review")
+            self.consult("as asked", "a review")
 
     def _later(self, what: str, time: float) -> float:
         now = self._run.clock.seconds
@@ -188,7 +167,7 @@ class Management:
     def report(self) -> None:
         scenario, warn = self._run.scenario, self._run.event_log.warn
         if self._nightless_orbits:
-            by_thrusters = "unloaded by thrusters" if scenario.uses_thrusters else "could not unload"
+            by_thrusters = "had only the thrusters to unload with" if scenario.uses_thrusters else "could not unload"
             how = "used daytime offsets" if scenario.control.daytime_offsets else by_thrusters
             warn(f"{self._nightless_orbits} orbits had no usable eclipse: the momentum manager {how}.")
         for warning, count in self._warnings.items():

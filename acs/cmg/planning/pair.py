@@ -1,0 +1,178 @@
+"""The best null motion of two double-gimbal CMGs along the momentum ahead.
+
+Two rotors that hold h sit at h / 2 +- d, with d square to h. Their one freedom is to turn d about h. A law that only
+avoids the nearest stop winds a rotor round its pole, orbit by orbit, into the outer stop. So d is chosen for the whole
+path, by dynamic programming over a lattice of bearings:
+
+    minimise sum_k [ sum_stops barrier(clearance) + TURN_COST (1 - d_k . d_k+1) ]
+
+The barrier goes on rising past a stop, so where no way keeps clear, the one that asks least beyond it is found. For
+that, a state also says whether each rotor is wound past the back of its outer gimbal.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from acs.cmg.cluster import INNER, JOINTS, OUTER, Cluster, joints_of, rotor_direction
+from acs.jit.compiling import entry, kernel
+from acs.jit.records import Array, packed
+from acs.maths.vectors import Vec3, add_scaled, cross, dot, norm, put, scale, sub, unit, vec
+
+BEARINGS = 36  # places for d round h
+LONGEST_MOVE = 3  # bearings in one interval, which null motion follows with little lag
+TURN_COST = 100.0  # a move of one bearing then costs as much as a rotor 0.7 rad from a stop
+BARRIER_WIDTH = 0.1  # rad
+_CIRCLE = np.exp(2j * np.pi * np.arange(BEARINGS) / BEARINGS).view(float).reshape(-1, 2)
+
+
+class Lattice(NamedTuple):
+    """A winding has one bit for each rotor."""
+
+    scissors: Array  # (node, bearing, 3): unit vectors d
+    angles: Array  # (node, bearing, rotor, 2): outer, within half a turn, and inner
+    cost: Array  # (node, bearing, winding): of the best way on from here
+    onward: Array  # (node, bearing, winding): the next bearing on that way
+
+
+def is_pair(cluster: Cluster) -> bool:
+    """Whether exactly two units are working, and each has both of its gimbals."""
+    return bool(cluster.state.spherical and len(cluster.free) == 4)
+
+
+def pair_reference(cluster: Cluster, momenta: Array, from_here: bool) -> Array | None:
+    """Joint positions (n, joint) for the pair's `momenta` (n, 3). Unless `from_here`, they may begin anywhere.
+
+    None if the cluster is no pair, or has an inner gimbal beyond 90 deg, where the lattice does not reach.
+    """
+    now = cluster.joints["position"]
+    if not is_pair(cluster) or np.abs(now[INNER::JOINTS]).max() > 0.5 * math.pi:
+        return None
+    shape, positions = (len(momenta), BEARINGS), np.tile(now, (len(momenta), 1))
+    lattice = Lattice(*(np.empty(shape + more) for more in ((3,), (2, 2), (4,))), np.empty((*shape, 4), int))
+    first, second = np.flatnonzero(cluster.rotors["working"]).tolist()
+    _search(cluster, (first, second), packed(momenta), _CIRCLE, lattice, from_here, positions)
+    return positions
+
+
+@entry
+def _search(
+    cluster: Cluster, pair: tuple[int, int], momenta: Array, circle: Array, lattice: Lattice, here: bool, found: Array
+) -> None:
+    _lay_out(cluster, pair, momenta, circle, lattice)
+    outer = joints_of(cluster, pair[0])[0]
+    for node in range(len(momenta) - 2, -1, -1):
+        _choose_moves(lattice, node, outer.stop < math.tau)
+    bearing = winding = 0
+    for member in range(2 if here and outer.stop < math.tau else 0):
+        position = joints_of(cluster, pair[member])[0].position
+        winding |= int(abs(position - lattice.angles[0, 0, member, 0]) > math.pi) << member
+    for other in range(0 if here else BEARINGS):
+        if lattice.cost[0, other, 0] < lattice.cost[0, bearing, 0]:
+            bearing = other
+    for node in range(len(momenta)):
+        for member in range(2):
+            angle, tilt = lattice.angles[node, bearing, member, 0], lattice.angles[node, bearing, member, 1]
+            place = JOINTS * pair[member]
+            before = found[max(node - 1, 0), place + OUTER]
+            if node or here or outer.stop >= math.tau:  # a gimbal carries on by the short way
+                angle = before + (angle - before + math.pi) % math.tau - math.pi
+            found[node, place + OUTER], found[node, place + INNER] = angle, tilt
+        if node < len(momenta) - 1:
+            onward = lattice.onward[node, bearing, winding]
+            winding ^= _crossed(lattice, node, bearing, onward)[0] if outer.stop < math.tau else 0
+            bearing = onward
+
+
+@kernel
+def _choose_moves(lattice: Lattice, node: int, has_stops: bool) -> None:
+    for bearing in range(BEARINGS):
+        best = (math.inf, math.inf, math.inf, math.inf)
+        for winding in range(4):
+            lattice.onward[node, bearing, winding] = bearing
+        for move in range(-LONGEST_MOVE, LONGEST_MOVE + 1):
+            there = bearing + move + (BEARINGS if bearing + move < 0 else -BEARINGS if bearing + move >= BEARINGS else 0)
+            turn = TURN_COST * (1.0 - dot(vec(lattice.scissors[node, bearing]), vec(lattice.scissors[node + 1, there])))
+            back, front = _crossed(lattice, node, bearing, there) if has_stops else (0, 0)
+            then = lattice.cost[node + 1, there]
+            # A rotor that is wound already is not taken on round to a whole turn.
+            costs = (
+                turn + then[back],
+                math.inf if front & 1 else turn + then[1 ^ back],
+                math.inf if front & 2 else turn + then[2 ^ back],
+                math.inf if front else turn + then[3 ^ back],
+            )
+            for winding in range(4):
+                if costs[winding] < best[winding]:
+                    lattice.onward[node, bearing, winding] = there
+            best = (min(best[0], costs[0]), min(best[1], costs[1]), min(best[2], costs[2]), min(best[3], costs[3]))
+        for winding in range(4):
+            lattice.cost[node, bearing, winding] += best[winding]
+
+
+@kernel
+def _crossed(lattice: Lattice, node: int, bearing: int, onward: int) -> tuple[int, int]:
+    """The bits of the rotors that a move takes across the back of their outer gimbals, and across the front."""
+    back = front = 0
+    for member in range(2):
+        before, after = lattice.angles[node, bearing, member, 0], lattice.angles[node + 1, onward, member, 0]
+        is_across, is_behind = before * after < 0.0, abs(after - before) > math.pi
+        back, front = back | int(is_behind) << member, front | int(is_across and not is_behind) << member
+    return back, front
+
+
+@kernel
+def _lay_out(cluster: Cluster, pair: tuple[int, int], momenta: Array, circle: Array, lattice: Lattice) -> None:
+    """Bearing 0 starts as the present d, and is carried along without turning about h."""
+    first = add_scaled(sub(_direction(cluster, pair[0]), _direction(cluster, pair[1])), 1e-9, (0.3, 0.5, 0.8))
+    for node in range(len(momenta)):
+        along = unit(vec(momenta[node]))
+        size = min(norm(vec(momenta[node])) / (2.0 * cluster.state.rotor_momentum), 0.97)  # or d has no length
+        spread = math.sqrt(1.0 - size * size)
+        first = unit(add_scaled(first, -dot(first, along), along))
+        second = cross(along, first)
+        for bearing in range(BEARINGS):
+            scissor = add_scaled(scale(circle[bearing, 0], first), circle[bearing, 1], second)
+            put(lattice.scissors[node, bearing], scissor)
+            one = _aim(cluster, pair[0], add_scaled(scale(size, along), spread, scissor), lattice.angles[node, bearing, 0])
+            two = _aim(cluster, pair[1], add_scaled(scale(size, along), -spread, scissor), lattice.angles[node, bearing, 1])
+            for winding in range(4):
+                lattice.cost[node, bearing, winding] = one[winding & 1] + two[winding >> 1]
+
+
+@kernel
+def _aim(cluster: Cluster, index: int, direction: Vec3, angles: Array) -> tuple[float, float]:
+    """Sets the `angles` that point a rotor in a `direction`. Returns its stops' barriers, unwound and wound."""
+    rotor, (outer, inner, _) = cluster.rotors[index], joints_of(cluster, index)
+    ahead, aside, up = dot(direction, vec(rotor.zero)), dot(direction, vec(rotor.side)), dot(direction, vec(rotor.axis))
+    level = math.sqrt(ahead * ahead + aside * aside)
+    angles[0], angles[1] = _arctangent(aside, ahead), _arctangent(up, level)
+    pole = _barrier(min(inner.stop, 0.5 * math.pi) - abs(angles[1]))
+    if outer.stop >= math.tau:
+        return pole, pole
+    clearance = outer.stop - abs(angles[0])
+    wound = 2.0 * outer.stop - math.tau - clearance
+    return pole + _barrier(level * clearance), pole + _barrier(level * wound)
+
+
+@kernel
+def _arctangent(y: float, x: float) -> float:
+    """Within 0.004 rad (Rajan, Wang, Inkol and Joyal 2006). With atan2 itself, the search would take twice as long."""
+    ratio = min(abs(x), abs(y)) / (max(abs(x), abs(y)) + 1e-300)
+    angle = ratio * (0.25 * math.pi + 0.273 * (1.0 - ratio))
+    angle = 0.5 * math.pi - angle if abs(y) > abs(x) else angle
+    return math.copysign(math.pi - angle if x < 0.0 else angle, y)
+
+
+@kernel
+def _barrier(clearance: float) -> float:
+    """An inverse square, continued past the stop along its tangent."""
+    inverse = 1.0 / (max(clearance, 0.0) + BARRIER_WIDTH)
+    return inverse * inverse * (1.0 - 2.0 * min(clearance, 0.0) / BARRIER_WIDTH)
+
+
+@kernel
+def _direction(cluster: Cluster, index: int) -> Vec3:
+    outer, inner, _ = joints_of(cluster, index)
+    return rotor_direction(cluster.rotors[index], outer.cos, outer.sin, inner.cos, inner.sin)

@@ -1,0 +1,114 @@
+"""Keeps a plan of null motion in front of the steering law, and reconfigures the gimbals where that is not enough."""
+
+import math
+
+import numpy as np
+
+from acs.cmg.assembly import place
+from acs.cmg.cluster import CAUSES, NO_PLAN, SINGULARITY
+from acs.cmg.planning.reconfiguration import Crossing, reconfiguration
+from acs.cmg.planning.search import DEEP, Search, Trajectory, error_price, needs_planning, trouble_in
+from acs.cmg.planning.usable_envelope import path_of
+from acs.jit.records import Array
+from acs.maths.resampling import resampled
+from acs.momentum.horizon import INSTANT
+from acs.momentum.unloading import relieved
+from timeline.processes.planning.forecast import OnBoardForecast
+from timeline.processes.run import Run
+
+STEPS = 64  # in an orbit: enough to see the start and end of a night's manoeuvre
+HORIZON, ALWAYS_KNOWN = 1.5, 0.45  # orbits. The second is time enough to unwind any gimbal
+STEPS_IN_A_SLEW, MOST_SLEWS = 16, 4  # it plans again after each slew, so a few ahead are enough
+FARTHEST_SLEW = 16  # orbits, of those for which a run's first branch is chosen
+
+
+class GimbalPlanner:
+    """With no orbit, the run's duration stands for one."""
+
+    def __init__(self, run: Run, forecast: OnBoardForecast) -> None:
+        self._run, self._forecast, self._period = run, forecast, forecast.expected.period
+        self._patience = float(run.flight.cluster.state.patience)
+
+    def plan(self, is_stalled: bool) -> float:
+        """Returns when to plan again, if there is no news before."""
+        run, now = self._run, self._run.clock.seconds
+        cluster, state = run.flight.cluster, run.flight.cluster.state
+        if state.reconfiguring:
+            return float(state.crossing_end) + run.scenario.control_period
+        has_one_branch = not (needs_planning(cluster) or is_stalled)
+        if has_one_branch or not run.flight.is_controlled or now >= run.scenario.duration:
+            state.may_start_anywhere = False
+            self._command(NO_PLAN)
+            return math.inf
+        error = self._forecast.estimate().attitude_error / run.scenario.control.error_limit
+        search = self._search(float(np.linalg.norm(error)) * is_stalled)
+        # A stall is looked at again only when it has done twice the harm.
+        state.patience = 2 * np.linalg.norm(error) if is_stalled else self._patience
+        if state.may_start_anywhere:
+            best, state.may_start_anywhere = search.from_anywhere(), False
+            if (np.abs(best.positions[0] - cluster.joints["position"]) > 0.1).any():
+                place(cluster, best.positions[0])
+        else:
+            best = search.from_here()
+        if state.may_reconfigure and (is_stalled or best.miss.any()):
+            staying = best.cost + is_stalled * error_price(float(np.linalg.norm(error)), search.tolerance.stall_gate)
+            assert run.scenario.cmgs
+            if crossing := reconfiguration(search, best, staying, error, run.scenario.cmgs.saturation_limit):
+                self._cross(search, crossing, is_stalled)
+                return float(crossing.times[-1]) + run.scenario.control_period
+        self._command(self._rows(search, search.path.times, best.reference))
+        return self._review(search.path.times, best)
+
+    def _search(self, stalled_error: float) -> Search:
+        """In a stall the controller wants more than the forecast knows of, and the more so the larger its error."""
+        cluster, aims, times = self._run.flight.cluster, self._forecast.aims(), self._times()
+        assert aims.tolerance
+        momenta, state = self._forecast.working_momentum(times), cluster.state
+        if stalled_error:
+            beyond = DEEP * min(stalled_error / aims.tolerance.stall_gate, 1.0) * state.rotor_momentum
+            momenta[1:] += beyond * state.missing / np.linalg.norm(state.missing)
+        thrusters = self._forecast.expected.unloader
+        momenta = relieved(momenta, aims, thrusters.unload_to * state.capacity) if thrusters else aims.clipped(momenta)
+        return Search(cluster, path_of(cluster, times, momenta), aims.tolerance)
+
+    def _times(self) -> Array:
+        now, period, end = self._run.clock.seconds, self._period, self._run.scenario.duration
+        farthest = FARTHEST_SLEW if self._run.flight.cluster.state.may_start_anywhere else HORIZON
+        slews = [slew for slew in self._forecast.slews(now + farthest * period) if slew[1] > now + INSTANT]
+        last = max([now + HORIZON * period, *(finish for _, finish in slews)])
+        last = min(slews[MOST_SLEWS][0] if slews[MOST_SLEWS:] else last, end)
+        times = np.linspace(now, last, max(math.ceil(STEPS * (last - now) / period), 2) + 1)
+        for start, finish in slews[:MOST_SLEWS]:
+            within = np.linspace(max(start, now), finish, STEPS_IN_A_SLEW + 1)
+            times = np.r_[times[times < within[0] - INSTANT], within, times[times > finish + INSTANT]]
+        return self._forecast.aims().refined(times)
+
+    def _review(self, times: Array, best: Trajectory) -> float:
+        """Half way to a shortfall, when a crossing may have become gentler; or else before the plan runs short."""
+        is_whole = times[-1] >= self._run.scenario.duration
+        short = math.inf if is_whole else min(times[-1], times[0] + (HORIZON - ALWAYS_KNOWN) * self._period)
+        if not best.error.any():
+            return short
+        first = int((best.miss > 0).argmax())
+        return float(min(short, times[first // 2 if first > 3 else min(first + STEPS // 8, len(times) - 1)]))
+
+    def _cross(self, search: Search, crossing: Crossing, is_stalled: bool) -> None:
+        state = search.cluster.state
+        why = f"to get past a {CAUSES[state.cause]}" if is_stalled else "for the momentum ahead"
+        self._run.event_log.log("gimbals rearranged", detail=why)
+        state.cause = state.cause if is_stalled else SINGULARITY
+        state.reconfiguring, state.crossing_end = True, crossing.times[-1]
+        state.covers_crossing = crossing.error >= search.tolerance.crossing_gate
+        self._command(self._rows(search, np.append(crossing.times, crossing.times[-1] + 1), crossing.positions[[*range(len(crossing.times)), -1]]))
+
+    def _rows(self, search: Search, times: Array, positions: Array | None) -> Array:
+        path = search.path
+        momenta = path.momenta if times is path.times else resampled(path.momenta, path.times, times)
+        columns = [times[:, None], momenta - search.cluster.state.dying_momentum]
+        return np.concatenate(columns if positions is None else [*columns, positions], axis=1)
+
+    def _command(self, plan: Array) -> None:
+        flight = self._run.flight
+        flight.cluster.state.plan_row = 0
+        if plan is not flight.cluster.plan:
+            flight.refit(flight.cluster._replace(plan=plan))
