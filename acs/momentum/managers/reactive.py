@@ -96,14 +96,26 @@ def plan_night(reference: ReferenceTrajectory, night: Night, total_momentum: Arr
     cost = (OFFSET_COST * limit) ** 2
     normal = rows.T @ rows + cost / (aims.max_offset**2 * FREE_POINTS) * np.eye(3 * FREE_POINTS)
     torques = night.accelerations()[:, None, :, None] * (reference.inertia / aims.night_torque)[:, None]
-    torques, weight = torques.reshape(-1, 3 * FREE_POINTS), 0.0
-    for _ in range(2):
-        points = np.linalg.solve(normal + weight * cost * torques.T @ torques, pull).reshape(-1, 3)
-        if (torque := np.linalg.norm((torques @ points.ravel()).reshape(-1, 3), axis=1).max()) <= 1:
-            break
-        weight = K("TW",1) * (1 - 1 / torque)
-    points /= max(1.0, np.linalg.norm(points, axis=1).max() / aims.max_offset, torque)
-    return np.asarray(_usable_share(reference.times, free, response @ points.ravel(), dark, aims) * points)
+    torques = torques.reshape(-1, 3 * FREE_POINTS)
+
+    def solved(normal: Array, pull: Array) -> Array:
+        weight = 0.0
+        for _ in range(2):
+            points = np.linalg.solve(normal + weight * cost * torques.T @ torques, pull).reshape(-1, 3)
+            if (torque := np.linalg.norm((torques @ points.ravel()).reshape(-1, 3), axis=1).max()) <= 1:
+                break
+            weight = K("TW",1) * (1 - 1 / torque)
+        points /= max(1.0, np.linalg.norm(points, axis=1).max() / aims.max_offset, torque)
+        return np.asarray(_usable_share(reference.times, free, response @ points.ravel(), dark, aims) * points)
+
+    points = solved(normal, pull)
+    if K("DW",0):
+        nodes, normals, heights = aims.walls(reference.times, free + response @ points.ravel())
+        if len(nodes):
+            rows = np.einsum("ni,nij->nj", normals, response[nodes])
+            ends = heights - K("DM",0) * limit - (normals * free[nodes]).sum(axis=1)
+            points = solved(normal + K("DW",0) * rows.T @ rows, pull + K("DW",0) * ends @ rows)
+    return points
 
 
 def _usable_share(times: Array, free: Array, change: Array, dark: slice, aims: Aims) -> float:

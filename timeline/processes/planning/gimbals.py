@@ -16,6 +16,8 @@ from acs.momentum.unloading import relieved
 from timeline.processes.planning.forecast import OnBoardForecast
 from timeline.processes.run import Run
 
+import os
+K=lambda n,d: float(os.environ.get(n,d))
 STEPS = 64  # in an orbit: enough to see the start and end of a night's manoeuvre
 HORIZON, ALWAYS_KNOWN = 1.5, 0.45  # orbits. The second is time enough to unwind any gimbal
 STEPS_IN_A_SLEW, MOST_SLEWS = 16, 4  # it plans again after each slew, so a few ahead are enough
@@ -50,7 +52,7 @@ class GimbalPlanner:
                 place(cluster, best.positions[0])
         else:
             best = search.from_here()
-        if state.may_reconfigure and (is_stalled or best.miss.any()):
+        if K("CROSS",1) and state.may_reconfigure and (is_stalled or best.miss.any()):
             staying = best.cost + is_stalled * error_price(float(np.linalg.norm(error)), search.tolerance.stall_gate)
             assert run.scenario.cmgs
             if crossing := reconfiguration(search, best, staying, error, run.scenario.cmgs.saturation_limit):
