@@ -6,7 +6,7 @@ import numpy as np
 
 from acs.jit.compiling import kernel
 from acs.jit.records import Array
-from acs.maths.vectors import Mat3, Vec3, add_scaled, cross, dot, norm, scale
+from acs.maths.vectors import Mat3, Vec3, add_scaled, cross, dot, scale
 
 Quat = tuple[float, float, float, float]
 
@@ -83,9 +83,14 @@ def into_frame(q: Quat, v: Vec3) -> Vec3:
 
 @kernel
 def from_rotation_vector(turn: Vec3) -> Quat:
-    angle = norm(turn)
-    k = math.sin(0.5 * angle) / angle if angle > 0.0 else 0.5
-    return (k * turn[0], k * turn[1], k * turn[2], math.cos(0.5 * angle))
+    x = 0.25 * dot(turn, turn)  # the half angle, squared
+    if x < 0.01:  # the series are then good to rounding, and several times faster than sin and cos
+        k = 0.5 + x * (-1.0 / 12.0 + x * (1.0 / 240.0 + x * (-1.0 / 10080.0 + x * (1.0 / 725760.0))))
+        cos = 1.0 + x * (-0.5 + x * (1.0 / 24.0 + x * (-1.0 / 720.0 + x * (1.0 / 40320.0))))
+    else:
+        half = math.sqrt(x)
+        k, cos = 0.5 * math.sin(half) / half, math.cos(half)
+    return (k * turn[0], k * turn[1], k * turn[2], cos)
 
 
 @kernel

@@ -47,8 +47,8 @@ GENTLE_SPAN = 1.0  # s: the lowest orbit turns little more than that
 @kernel
 def integrate(loop: Loop, span: float) -> Step:
     """Try a step of `span` seconds. Nothing that the next try would see is changed."""
-    middle = _orbit_at(loop, 0.5 * span)
     midway, at_end = momentum_ahead(loop.cluster, span)
+    middle = _orbit_at(loop, 0.5 * span)
     if _may_be_gentle(loop, span):
         step = _gentle_step(loop, span, midway, at_end, middle)
         # The middle attitude was found at the first rate, so that must have held.
