@@ -33,14 +33,15 @@ class Flier:
     seed: int
 
     def scenario(self, case: int) -> Scenario:
-        return self.dispersed.nominal.set(self.dispersed.draw(self.seed, case)[0])
+        return self.dispersed.case(self.dispersed.draw(self.seed, case)[0])
 
     def __call__(self, case: int) -> Flown:
         nominal = self.dispersed.nominal
         changes, inputs = self.dispersed.draw(self.seed, case)
         try:
-            scenario = nominal.set({**changes, "sample": nominal.duration / (BINS * SAMPLES_PER_BIN)})
-            result = simulate(scenario.model_copy(update={"control": scenario.control.afresh()}))
+            changes["sample"] = nominal.duration / (BINS * SAMPLES_PER_BIN)
+            scenario, belief = self.dispersed.case_and_belief(changes)
+            result = simulate(scenario.model_copy(update={"control": scenario.control.afresh()}), expected=belief)
         except Exception as fault:  # whatever stops one case is recorded, and the rest go on
             return Flown(inputs, [math.nan] * len(OUTPUTS), [math.nan] * BINS, str(fault) or type(fault).__name__)
         return Flown(inputs, _outputs(result), _trace(result, nominal.duration).round(9).tolist())

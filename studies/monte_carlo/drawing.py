@@ -114,7 +114,18 @@ class Dispersed:
             value = given.draw(self.nominal, seed, case)
             changes[_key(given.path)] = {"value": value.tolist(), "unit": given.unit}
             values += np.ravel(np.diag(value) if given.is_inertia else value).tolist()
-        return changes | ({"expected": self.expected} if self.expected else {}), values
+        return changes, values
+
+    def case(self, changes: dict[str, Any]) -> Scenario:
+        """With those changes, and an [expected] table that hides them from the planners."""
+        return self.nominal.set(changes | ({"expected": self.expected} if self.expected else {}))
+
+    def case_and_belief(self, changes: dict[str, Any]) -> tuple[Scenario, Scenario | None]:
+        """The same for `simulate`. The belief is made of tables that are checked already, unless the user has one."""
+        if self.nominal.expected:
+            return self.case(changes), None
+        case = self.nominal.set(changes)
+        return case, self.nominal.model_copy(update={table: getattr(case, table) for table in Scenario.ALWAYS_KNOWN})
 
     def _inputs_of(self, name: str, dispersion: Dispersion) -> Iterator[Input]:
         for match in self.nominal.matches(dispersion.key):

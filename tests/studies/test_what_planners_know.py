@@ -25,7 +25,9 @@ def test_cases_fly_alike_until_their_draws_act(day):
         assert np.allclose(one, other, rtol=0, atol=1e-3) == is_alike
 
 
-def test_a_case_and_its_written_file_repeat_the_study(day, tmp_path):
+@pytest.mark.parametrize("belief", [{}, {"expected": {"vents.waste-water.efficiency": 0.5}}])
+def test_a_case_and_its_written_file_repeat_the_study(day, belief, tmp_path):
+    day = day.set(belief)
     (file := tmp_path / "case.toml").write_text(studies.dispersed_case(day, 1).to_toml())
     case = load(file)
     assert case.orbit.beta != day.orbit.beta and not any(key.startswith("orbit") for key in case.expected)
