@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acs.dynamics.gravity_gradient import gradient_torques
+from acs.dynamics.gravity_gradient import gravity_gradient_torque
 from acs.jit.records import Array
 from acs.maths.rotations import from_rotation_vector, to_matrix
-from acs.maths.vectors import cross, vec
+from acs.maths.vectors import cross, mat, vec
 
 FARTHEST = math.radians(50)  # about any axis: beyond 45 deg gravity gradient weakens again
 NUDGE = 1e-5  # rad, for central differences: about the cube root of the rounding error
@@ -49,7 +49,7 @@ def torque_equilibrium(inertia: Array, orbit_rate: float, momentum: Array, stead
     def unbalanced(turn: Array) -> Array:
         to_local = _matrix(turn)
         nadir, rate = to_local[2], -orbit_rate * to_local[1]
-        gradient = gradient_torques(3 * orbit_rate**2, nadir[None], inertia)[0]
+        gradient = gravity_gradient_torque(3 * orbit_rate**2, vec(nadir), mat(inertia))
         return to_local @ (steady(to_local) + gradient - cross(vec(rate), vec(inertia @ rate + momentum)))
 
     scale = orbit_rate**2 * np.trace(inertia)

@@ -23,9 +23,10 @@ from acs.controller.execution import INPUTS
 from acs.controller.margins import Margins, margins_of, sampled_loop
 from acs.controller.plant import LinearModel, plant_of
 from acs.controller.settings import ControllerSettings
-from acs.dynamics.gravity_gradient import gradient_stiffness
+from acs.dynamics.gravity_gradient import gradient_change
 from acs.jit.cache import remembered
 from acs.jit.records import Array
+from acs.maths.vectors import IDENTITY, mat, vec
 
 if TYPE_CHECKING:
     from control import StateSpace
@@ -99,7 +100,7 @@ def orbiting_model(equilibrium: Equilibrium, feed_forward_inertia: Array | None)
     """Small motions about `equilibrium`, in body axes."""
     to_local, rate = equilibrium.to_local, equilibrium.orbit_rate
     inertia, stiffness = (to_local.T @ tensor @ to_local for tensor in (equilibrium.inertia, equilibrium.stiffness))
-    stiffness = stiffness + gradient_stiffness(3 * rate**2, to_local[2:], inertia)[0]
+    stiffness += np.transpose([gradient_change(3 * rate**2, vec(to_local[2]), mat(inertia), axis) for axis in IDENTITY])
     momentum = equilibrium.momentum @ to_local
     return LinearModel(inertia, feed_forward_inertia, momentum, -rate * to_local[1], stiffness, channels=to_local)
 

@@ -3,10 +3,8 @@
 import numpy as np
 
 from acs.jit.compiling import kernel
-from acs.jit.records import Array
 from acs.maths.constants import EARTH_MU
-from acs.maths.rotations import skew
-from acs.maths.vectors import Mat3, Vec3, cross, dot, mat, matvec, scale, vec
+from acs.maths.vectors import Mat3, Vec3, add, cross, dot, matvec, scale
 
 
 @kernel
@@ -22,12 +20,8 @@ def gravity_gradient_torque(gain: float, position_body: Vec3, inertia: Mat3) -> 
     return scale(gain, cross(position_body, matvec(inertia, position_body)))
 
 
-def gradient_torques(gain: Array | float, positions_body: Array, inertia: Array) -> Array:
-    """The same at many positions (n, 3)."""
-    return np.column_stack(gravity_gradient_torque(gain, vec(positions_body.T), mat(inertia)))  # type: ignore[arg-type]
-
-
-def gradient_stiffness(gain: Array | float, positions_body: Array, inertia: Array) -> Array:
-    """Its change (n, 3, 3) in body axes, per radian that the body turns."""
-    across = skew(positions_body)
-    return np.reshape(gain, (-1, 1, 1)) * ((across @ inertia - skew(positions_body @ inertia)) @ across)
+@kernel
+def gradient_change(gain: float, position_body: Vec3, inertia: Mat3, turn: Vec3) -> Vec3:
+    """The change of that torque, in body axes and to first order, when the body turns by a rotation vector."""
+    moved = cross(position_body, turn)
+    return scale(gain, add(cross(moved, matvec(inertia, position_body)), cross(position_body, matvec(inertia, moved))))

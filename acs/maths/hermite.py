@@ -53,9 +53,7 @@ def sample(table: HermiteTable, times: Array) -> tuple[Array, Array]:
 @entry
 def _sample(table: HermiteTable, times: Array, values: Array, rates: Array) -> None:
     for row in range(len(times)):
-        index, fraction = locate(table, times[row])
-        within = 0.0 <= (times[row] - table.start) * table.frequency <= len(table.nodes) - 1
-        for_value, for_rate = value_weights(fraction), rate_weights(fraction, table.frequency if within else 0.0)
+        index, for_value, for_rate = weights_at(table, times[row])
         for component in range(values.shape[1]):
             values[row, component] = _blend(table.nodes, index, for_value, component)
             rates[row, component] = _blend(table.nodes, index, for_rate, component)
@@ -85,6 +83,14 @@ def value_weights(s: float) -> Weights:
 def rate_weights(s: float, frequency: float) -> Weights:
     rise = 6.0 * s * (1.0 - s) * frequency
     return (-rise, (1.0 - s) * (1.0 - 3.0 * s) * frequency, rise, s * (3.0 * s - 2.0) * frequency)
+
+
+@kernel
+def weights_at(table: HermiteTable, time: float) -> tuple[int, Weights, Weights]:
+    """The interval, and the weights of the value and of the rate, which is zero outside the table."""
+    index, fraction = locate(table, time)
+    within = 0.0 <= (time - table.start) * table.frequency <= len(table.nodes) - 1
+    return index, value_weights(fraction), rate_weights(fraction, table.frequency if within else 0.0)
 
 
 @kernel

@@ -5,12 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from acs.dynamics.gravity_gradient import gradient_gain, gradient_stiffness, gradient_torques
 from acs.jit.records import Array, packed
-from acs.maths.hermite import HermiteTable, sample, table_through
-from acs.maths.rotations import NO_TURN, Quat, skew
-from acs.maths.vectors import vec
-from acs.momentum.tracing import add_offsets, gather_gradient, pose, respond
+from acs.maths.hermite import STILL, HermiteTable, sample, table_through
+from acs.maths.rotations import NO_TURN, Quat
+from acs.momentum.tracing import add_offsets, gather, gather_gradient, pose, respond, stiffen
 
 SPANS = 8  # cubic pieces in one manoeuvre
 FREE_POINTS = SPANS - 1  # its spline's control points, after it is made to start and end at rest
@@ -47,11 +45,10 @@ class ReferenceTrajectory:
     @functools.cached_property
     def stiffness(self) -> Array:
         """Gravity gradient's inertial torque (n, 3, 3) per unit of attitude offset."""
-        if self.position is None:
-            return np.zeros_like(self.to_inertial)
-        at = gradient_gain(vec(self.position.T)), self.position, self.inertia
-        # The last term comes from turning the torque into inertial axes. It is the only authority about a long axis.
-        return np.asarray(self.to_inertial @ (gradient_stiffness(*at) - skew(gradient_torques(*at))))
+        stiffness = np.zeros((len(self.times), 3, 3))
+        if self.position is not None:
+            stiffen(packed(self.to_inertial), packed(self.position), packed(self.inertia), stiffness)
+        return stiffness
 
     def in_body(self, inertial: Array) -> Array:
         return np.einsum("nji,nj->ni", self.to_inertial, inertial)
@@ -67,12 +64,8 @@ class ReferenceTrajectory:
     def gathered(self, impulses: Array) -> Array:
         """The running inertial sum (n, 3) of body-axis `impulses` (n - 1, 3), one for each interval."""
         total = np.zeros((len(self.times), 3))
-        np.cumsum(np.einsum("nij,nj->ni", self._midway, impulses), axis=0, out=total[1:])
+        gather(packed(self.to_inertial), packed(impulses), total)
         return total
-
-    @functools.cached_property
-    def _midway(self) -> Array:
-        return 0.5 * (self.to_inertial[1:] + self.to_inertial[:-1])
 
     def turned(self, offset: Array, offset_rate: Array) -> "ReferenceTrajectory":
         """The trajectory flown with these rotation vectors (n, 3) added to its attitude: no longer to first order."""
@@ -169,8 +162,10 @@ def reference_trajectory(
 ) -> ReferenceTrajectory:
     """The trajectory along `nominal`, turned by `slewed`. Without `positions` there is no gravity gradient."""
     to_inertial, rate = np.empty((len(times), 3, 3)), np.empty((len(times), 3))
-    position = None if positions is None else sample(positions, times)[0]
-    pose(*sample(nominal, times), slewed, to_inertial, rate, NOWHERE if position is None else position)
+    position = None if positions is None else np.empty((len(times), 3))
+    pose(
+        packed(times), nominal, slewed, positions or STILL, to_inertial, rate, NOWHERE if position is None else position
+    )
     return ReferenceTrajectory(times, to_inertial, rate, inertia, position)
 
 

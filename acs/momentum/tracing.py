@@ -1,14 +1,16 @@
 """The compiled parts of a reference trajectory. Planners trace a hundred a day, each too short to repay NumPy."""
 
-from acs.dynamics.gravity_gradient import gradient_gain, gravity_gradient_torque
+from acs.dynamics.gravity_gradient import gradient_change, gradient_gain, gravity_gradient_torque
 from acs.jit.compiling import entry
 from acs.jit.records import Array
-from acs.maths.rotations import Quat, compose, conjugate, from_rotation_vector, quat, to_matrix, vector_part
+from acs.maths.hermite import HermiteTable, blend_quat, vector_at, weights_at
+from acs.maths.rotations import Quat, compose, conjugate, from_rotation_vector, to_matrix, vector_part
 from acs.maths.vectors import (
     IDENTITY,
     ZERO,
     add,
     add_scaled,
+    add_scaled_mat,
     cross,
     mat,
     matvec,
@@ -22,15 +24,24 @@ from acs.maths.vectors import (
 
 
 @entry
-def pose(attitudes: Array, turning: Array, turn: Quat, to_inertial: Array, rate: Array, position: Array) -> None:
-    """Fill in the matrices and body rates of quaternions with a fixed `turn` added, and put `position` in body axes."""
-    for index in range(len(attitudes)):
-        attitude = compose(quat(attitudes[index]), turn)
-        matrix = to_matrix(attitude)
+def pose(
+    times: Array,
+    nominal: HermiteTable,
+    turn: Quat,
+    orbit: HermiteTable,
+    to_inertial: Array,
+    rate: Array,
+    position: Array,
+) -> None:
+    """Fill in the matrices and body rates of `nominal` with a fixed `turn` added, and any positions in body axes."""
+    for index in range(len(times)):
+        node, for_value, for_rate = weights_at(nominal, times[index])
+        attitude = compose(blend_quat(nominal, node, for_value), turn)
+        matrix, turning = to_matrix(attitude), compose(blend_quat(nominal, node, for_rate), turn)
         put_mat(to_inertial[index], matrix)
-        put(rate[index], scale(2.0, vector_part(compose(conjugate(attitude), compose(quat(turning[index]), turn)))))
+        put(rate[index], scale(2.0, vector_part(compose(conjugate(attitude), turning))))
         if len(position):
-            put(position[index], transposed_matvec(matrix, vec(position[index])))
+            put(position[index], transposed_matvec(matrix, vector_at(orbit, times[index])))
 
 
 @entry
@@ -58,6 +69,27 @@ def gather_gradient(times: Array, to_inertial: Array, position: Array, inertia: 
             total = add_scaled(total, 0.5 * (times[index] - times[index - 1]), add(before, torque))
         put(impulse[index], total)
         before = torque
+
+
+@entry
+def gather(to_inertial: Array, impulses: Array, total: Array) -> None:
+    """Fill in the running inertial sum of body-axis impulses, each at the mean attitude of its interval."""
+    for index in range(len(impulses)):
+        twice_midway = add_scaled_mat(mat(to_inertial[index]), 1.0, mat(to_inertial[index + 1]))
+        put(total[index + 1], add_scaled(vec(total[index]), 0.5, matvec(twice_midway, vec(impulses[index]))))
+
+
+@entry
+def stiffen(to_inertial: Array, position: Array, inertia: Array, stiffness: Array) -> None:
+    """Fill in gravity gradient's inertial torque per radian of offset about each body axis."""
+    for index in range(len(position)):
+        place, tensor = vec(position[index]), mat(inertia)
+        gain = gradient_gain(place)
+        torque = gravity_gradient_torque(gain, place, tensor)
+        for axis in range(3):
+            # The torque also turns with the body, and that is the only authority about a long axis.
+            change = add(gradient_change(gain, place, tensor, IDENTITY[axis]), cross(IDENTITY[axis], torque))
+            put(stiffness[index, :, axis], matvec(mat(to_inertial[index]), change))
 
 
 @entry

@@ -37,7 +37,7 @@ class Discharge:
     @property
     def mass(self) -> float:
         """All that leaves [kg]."""
-        return float(running_integral(self.times, self.flow[:, None], self.times[-1])[0])
+        return 0.5 * float((self.times[1:] - self.times[:-1]) @ (self.flow[1:] + self.flow[:-1]))
 
     def scaled(self, thrust: float, flow: float) -> "Discharge":
         """With its thrust and its flow multiplied by these factors."""
