@@ -12,6 +12,7 @@ import numpy as np
 
 from acs.jit.records import Array
 from acs.maths.constants import EARTH_J2, EARTH_MU, EARTH_RADIUS
+from acs.maths.vectors import crossed
 from acs.orbit.frames import POLE, Z, turned
 from acs.specs.spec import BadKey
 
@@ -43,7 +44,7 @@ class TwoBody:
         if energy >= 0:
             raise BadKey(key, "reaches escape speed; give a closed orbit")
         axis = -EARTH_MU / (2 * energy)
-        momentum = np.cross(position, velocity)
+        momentum = crossed(position, velocity)
         semi_latus = float(momentum @ momentum) / EARTH_MU
         eccentricity = math.sqrt(max(0.0, 1 - semi_latus / axis))
         if axis * (1 - eccentricity) <= EARTH_RADIUS:
@@ -58,7 +59,7 @@ class TwoBody:
     def osculating(cls, position: Array, velocity: Array) -> Self:
         """The fixed ellipse through a state that is below escape speed, even if it meets the Earth."""
         axis = 1 / (2 / math.hypot(*position) - float(velocity @ velocity) / EARTH_MU)
-        momentum, period = np.cross(position, velocity), math.tau * math.sqrt(axis**3 / EARTH_MU)
+        momentum, period = crossed(position, velocity), math.tau * math.sqrt(axis**3 / EARTH_MU)
         noon, normal = position / math.hypot(*position), momentum / math.hypot(*momentum)
         return cls(position, velocity, noon, normal, axis, period, 0.0, 0.0)
 

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import model_validator
 
 from acs.jit.records import Array
+from acs.maths.vectors import crossed
 from acs.specs.quantities import Direction, Position, Share, Triple
 from acs.specs.spec import Spec
 from disturbances.vents.expansion import SONIC, Expansion
@@ -78,7 +79,7 @@ class Pair(Spec):
         tolerances, torque = self.tolerances or Tolerances(), np.zeros(3)
         for share, position, direction, center in self._mountings(mass_center):
             built_at, built_along = tolerances.stray(position, direction, rng)
-            torque += share * (np.cross(built_at - center, built_along) - np.cross(position - center, direction))
+            torque += share * (crossed(built_at - center, built_along) - crossed(position - center, direction))
         return torque
 
     def _mountings(self, mass_center: Triple) -> Iterator[tuple[float, Array, Array, Array]]:

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from acs.jit.records import Array
+from acs.maths.vectors import crossed
 from acs.specs.quantities import Direction, NotNegative, Unit
 from acs.specs.spec import Spec
 
@@ -30,10 +31,10 @@ class Tolerances(Spec):
         axis, arm = np.array(self.axis), position - mass_center
         changes = np.array(
             [
-                self.axial * np.cross(axis, direction),
-                self.clocking * np.cross(np.cross(axis, position), direction)
-                + self.clocking * np.cross(arm, np.cross(axis, direction)),
-                *(self.pointing * np.cross(arm, np.cross(tilt, direction)) for tilt in across(direction, axis)),
+                self.axial * crossed(axis, direction),
+                self.clocking * crossed(crossed(axis, position), direction)
+                + self.clocking * crossed(arm, crossed(axis, direction)),
+                *(self.pointing * crossed(arm, crossed(tilt, direction)) for tilt in across(direction, axis)),
             ]
         )
         return changes.T @ changes / 3
@@ -49,13 +50,13 @@ class Tolerances(Spec):
 
 def across(direction: Array, near: Array | None = None) -> tuple[Array, Array]:
     """Two unit vectors square to `direction` and to each other, the first as close to `near` as it can be."""
-    second = np.zeros(3) if near is None else np.cross(direction, near)
+    second = np.zeros(3) if near is None else crossed(direction, near)
     if np.linalg.norm(second) < 1e-6:
-        second = np.cross(direction, np.eye(3)[np.abs(direction).argmin()])
+        second = crossed(direction, np.eye(3)[np.abs(direction).argmin()])
     second = second / np.linalg.norm(second)
-    return np.cross(second, direction), second
+    return crossed(second, direction), second
 
 
 def _turned(vector: Array, axis: Array, angle: float) -> Array:
     along = axis * (axis @ vector)
-    return along + math.cos(angle) * (vector - along) + math.sin(angle) * np.cross(axis, vector)
+    return along + math.cos(angle) * (vector - along) + math.sin(angle) * crossed(axis, vector)
