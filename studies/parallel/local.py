@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import gc
 import multiprocessing
 import os
 import signal
@@ -62,6 +63,7 @@ def _start_worker(job: Callable[[int], Any]) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
     global _job
     _job = job
+    gc.freeze()  # a pass over what a worker inherits would make it copy the memory that it shares with the parent
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     parent = os.getppid()
 
