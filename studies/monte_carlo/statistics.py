@@ -48,14 +48,12 @@ def influences(names: Sequence[str], inputs: Iterable[Array], output: Array) -> 
     count = len(output)
     if count < 8 or np.isnan(output).any() or np.ptp(output) == 0:
         return []
-    from scipy import stats
-
-    ranks = stats.rankdata(output)
+    ranks = _ranks(output)
     ranks -= ranks.mean()
     bins, total, found = min(int(count**0.5 / 1.4), 10), ranks @ ranks, []
     for name, values in zip(names, inputs, strict=True):
         if np.ptp(values) > 0:
-            order = stats.rankdata(values)
+            order = _ranks(values)
             members = ((order - 1) * bins // count).astype(int)
             sizes = np.bincount(members)
             between = (np.bincount(members, ranks)[sizes > 0] ** 2 / sizes[sizes > 0]).sum()
@@ -63,3 +61,9 @@ def influences(names: Sequence[str], inputs: Iterable[Array], output: Array) -> 
             share = 1 - (1 - between / total) * (count - 1) / (count - (sizes > 0).sum())
             found.append(Influence(name, max(float(share), 0.0), float(np.corrcoef(order, ranks)[0, 1])))
     return sorted(found, key=lambda influence: -influence.share)
+
+
+def _ranks(values: Array) -> Array:
+    """From 1, with ties given their mean. It spares a report the import of `scipy.stats`."""
+    ordered = np.sort(values)
+    return (ordered.searchsorted(values, "left") + ordered.searchsorted(values, "right") + 1) / 2

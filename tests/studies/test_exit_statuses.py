@@ -43,7 +43,7 @@ def test_a_crash_has_a_status_of_its_own(desat, monkeypatch, fault):
 def test_a_study_that_flies_no_case_fails_and_tries_them_all_again(desat, monkeypatch):
     command = ("montecarlo", "skylab", "--set", "duration=60", "--runs", 3, "--workers", 1, "--json", "--out", "here")
     with monkeypatch.context() as broken:
-        broken.setattr("studies.monte_carlo.cases.simulate", lambda scenario: 1 / 0)
+        broken.setattr("studies.monte_carlo.cases.simulate", lambda scenario, expected: 1 / 0)
         outcome = desat(*command)
     assert outcome.status == 2 and "division by zero" in outcome.err
     monkeypatch.setattr(studies.Study, "write", lambda *_, **__: None)

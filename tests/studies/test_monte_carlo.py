@@ -12,7 +12,7 @@ from pytest import approx
 from scipy import stats
 
 from studies import dispersed_case, montecarlo
-from studies.monte_carlo.statistics import probability
+from studies.monte_carlo.statistics import influences, probability
 from studies.report.display import Display
 from tests.support import body
 from timeline import InputError, builtins, load, simulate
@@ -112,7 +112,9 @@ def test_an_interrupted_study_resumes_even_from_half_a_line(study, tmp_path, mon
     (saved,) = tmp_path.iterdir()
     saved.write_bytes(saved.read_bytes()[:-40])
     flights = []
-    monkeypatch.setattr("studies.monte_carlo.cases.simulate", lambda scenario: flights.append(1) or simulate(scenario))
+    monkeypatch.setattr(
+        "studies.monte_carlo.cases.simulate", lambda case, **keys: flights.append(1) or simulate(case, **keys)
+    )
     resumed = montecarlo(twins(), 20, seed=1, workers=1, resume_in=tmp_path)
     assert len(flights) == 20 - 11 and table(study).startswith(table(resumed))
     resumed.write(tmp_path)
@@ -191,3 +193,9 @@ def test_the_command_writes_cases_at_full_precision(desat):
 def test_the_interval_of_a_chance_is_scipys_exact_one(hits):
     chance = probability(np.arange(12) < hits)
     assert (chance.low, chance.high) == approx(tuple(stats.binomtest(hits, 12).proportion_ci()), abs=1e-9)
+
+
+def test_a_rank_correlation_is_spearmans_even_with_ties():
+    drawn, noise = np.random.default_rng(0).integers(6, size=(2, 40)).astype(float)
+    (found,) = influences(["drawn"], [drawn], drawn + noise)
+    assert found.rank_correlation == approx(stats.spearmanr(drawn, drawn + noise).statistic, abs=1e-12)

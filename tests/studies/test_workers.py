@@ -110,7 +110,9 @@ def test_a_smaller_study_keeps_a_larger_ones_checkpoint_and_another_version_does
     scenario, flights = body(duration=5, dispersions=MASS), []
     interrupted(studies.montecarlo, 6, scenario, 10, resume_in=tmp_path)
     monkeypatch.setattr("studies.report.html.render", lambda plot, file_format: b"")
-    monkeypatch.setattr("studies.monte_carlo.cases.simulate", lambda scenario: flights.append(1) or simulate(scenario))
+    monkeypatch.setattr(
+        "studies.monte_carlo.cases.simulate", lambda case, **keys: flights.append(1) or simulate(case, **keys)
+    )
     studies.montecarlo(scenario, 3, workers=1, resume_in=tmp_path).write(tmp_path)
     studies.montecarlo(scenario, 10, workers=1, resume_in=tmp_path)
     assert len(flights) == 4
