@@ -1,12 +1,13 @@
 """Arrays whose elements are affine in a program's unknowns. They index, broadcast and multiply as NumPy's do."""
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from acs.jit.compiling import entry
+from acs.jit.compiling import entry, specialised
 from acs.jit.records import Array
 
 
@@ -80,17 +81,16 @@ class Expression:
 
     def dot(self, vectors: ArrayLike) -> "Expression":
         """The products with `vectors`, summed over the last axis. Every other operation is made of this one."""
-        constant = (self.constant * vectors).sum(axis=-1)
+        constant = np.einsum("...i,...i", self.constant, np.atleast_1d(vectors))
         shape = np.broadcast(self._rows, vectors).shape
-        rows, factors = (
-            _filled(shape, values, kind).reshape(constant.size, shape[-1])
-            for values, kind in ((self._rows, int), (vectors, float))
-        )
-        most, width = _room(self._matrix, rows, factors)
-        made = SparseRows(np.zeros(len(rows) + 1, int), np.empty(most, int), np.empty(most))
-        _combine(self._matrix, rows, factors, np.full(width, -1), made)
-        matrix = SparseRows(made.starts, made.columns[: made.starts[-1]], made.weights[: made.starts[-1]])
-        return Expression(matrix, np.arange(len(rows)).reshape(shape[:-1]), constant)
+        rows, factors = _filled(shape, self._rows, int).ravel(), _filled(shape, vectors, float).ravel()
+        matrix = _product(SparseRows(np.arange(constant.size + 1) * shape[-1], rows, factors), self._matrix)
+        return Expression(matrix, np.arange(constant.size).reshape(shape[:-1]), constant)
+
+    def times_sparse(self, matrix: Any) -> "Expression":
+        """`matrix @ self`, for a vector and one of SciPy's CSR arrays."""
+        left = SparseRows(matrix.indptr.astype(int), self._rows[matrix.indices], matrix.data.astype(float))
+        return Expression(_product(left, self._matrix), np.arange(matrix.shape[0]), matrix @ self.constant)
 
     def coefficients(self) -> SparseRows:
         """A row for each element, in C order."""
@@ -108,7 +108,7 @@ class Expression:
     def _plus(self, other: "Affine", sign: float) -> "Expression":
         if isinstance(other, Expression):
             shape = np.broadcast(self._rows, other._rows).shape
-            terms = [term.broadcast_to(shape)[..., None] for term in (self, other)]
+            terms = [(term if term.shape == shape else term.broadcast_to(shape))[..., None] for term in (self, other)]
             return concatenate(terms, axis=-1).dot(np.array([1.0, sign]))
         constant = self.constant + sign * np.asarray(other)
         return Expression(self._matrix, _filled(constant.shape, self._rows, int), constant)
@@ -149,34 +149,45 @@ def _filled(shape: tuple[int, ...], values: ArrayLike, kind: type) -> Array:
     return filled
 
 
+def _product(left: SparseRows, right: SparseRows) -> SparseRows:
+    """SciPy does the same, but its overhead for each call would be most of the time that a program takes to build."""
+    room, multiply = _compiled()
+    most, width = room(left, right)
+    made = SparseRows(np.zeros(len(left.starts), int), np.empty(most, int), np.empty(most))
+    multiply(left, right, np.full(width, -1), made)
+    return SparseRows(made.starts, made.columns[: made.starts[-1]], made.weights[: made.starts[-1]])
+
+
+@functools.cache
+def _compiled() -> tuple[Callable[..., tuple[int, int]], Callable[..., None]]:
+    rows = affine(0.0)._matrix
+    return specialised(_room, rows, rows), specialised(_multiply, rows, rows, rows.columns, rows)
+
+
 @entry
-def _room(matrix: SparseRows, rows: Array, factors: Array) -> tuple[int, int]:
-    """The most entries that `_combine` can make, and the number of columns."""
+def _room(left: SparseRows, right: SparseRows) -> tuple[int, int]:
+    """The most entries that the product can have, and its number of columns."""
     most = width = 0
-    for made in range(len(rows)):
-        for term in range(rows.shape[1]):
-            if factors[made, term] != 0:
-                most += matrix.starts[rows[made, term] + 1] - matrix.starts[rows[made, term]]
-    for index in range(len(matrix.columns)):
-        width = max(width, matrix.columns[index] + 1)
+    for term in range(len(left.columns)):
+        if left.weights[term] != 0:
+            most += right.starts[left.columns[term] + 1] - right.starts[left.columns[term]]
+    for index in range(len(right.columns)):
+        width = max(width, right.columns[index] + 1)
     return most, width
 
 
 @entry
-def _combine(matrix: SparseRows, rows: Array, factors: Array, places: Array, result: SparseRows) -> None:
-    """Fill in row i of `result` with sum_j factors[i, j] matrix[rows[i, j]]. `places` has each column's last entry.
-
-    SciPy does the same, but its overhead for each call would be most of the time that a small program takes to build.
-    """
+def _multiply(left: SparseRows, right: SparseRows, places: Array, product: SparseRows) -> None:
+    """Fill in `product` a row at a time. `places` has where each column's latest entry is."""
     count = 0
-    for made in range(len(rows)):
-        for term in range(rows.shape[1]):
-            if factors[made, term] == 0:
+    for row in range(len(left.starts) - 1):
+        for term in range(left.starts[row], left.starts[row + 1]):
+            if left.weights[term] == 0:
                 continue
-            for index in range(matrix.starts[rows[made, term]], matrix.starts[rows[made, term] + 1]):
-                column = matrix.columns[index]
-                if places[column] < result.starts[made]:
-                    places[column], result.columns[count], result.weights[count] = count, column, 0.0
+            for index in range(right.starts[left.columns[term]], right.starts[left.columns[term] + 1]):
+                column = right.columns[index]
+                if places[column] < product.starts[row]:
+                    places[column], product.columns[count], product.weights[count] = count, column, 0.0
                     count += 1
-                result.weights[places[column]] += factors[made, term] * matrix.weights[index]
-        result.starts[made + 1] = count
+                product.weights[places[column]] += left.weights[term] * right.weights[index]
+        product.starts[row + 1] = count

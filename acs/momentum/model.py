@@ -34,14 +34,25 @@ class Firings(NamedTuple):
 
 
 class MomentumModel:
-    """`momentum` (n, 3) [N m s, body axes] starts as `free`, and each `add_` method adds its term.
+    """`momentum` starts as `free`, and each `add_` method adds its term.
 
     The caller limits the offsets and the momentum, and gives the costs. `scale` is the usual size of the momentum.
     """
 
     def __init__(self, program: Program, reference: ReferenceTrajectory, free: Array, scale: float) -> None:
         self.program, self.reference, self._scale = program, reference, scale
-        self.momentum = affine(free)
+        self._free = free
+        self.gathered = affine(np.zeros_like(free))  # G + U + E
+        self._of_offsets: Expression | float = 0.0  # the terms in a and da/dt
+        self._momentum: Expression | None = None
+
+    @property
+    def momentum(self) -> Expression:
+        """(n, 3) N m s, body axes."""
+        if self._momentum is None:
+            in_body = matvec(self.reference.to_inertial.swapaxes(1, 2), self.gathered)
+            self._momentum = in_body + self._of_offsets + self._free
+        return self._momentum
 
     def add_night_offsets(self, nights: Sequence[Night], points: Expression, about: Array) -> None:
         """Offsets that follow each night's spline, with control `points` (nights, FREE_POINTS, 3) [rad].
@@ -100,7 +111,7 @@ class MomentumModel:
 
     def add_inertial(self, momentum: Expression) -> None:
         """Momentum in inertial axes: (n, 3), or (3,) for a change of the opening momentum."""
-        self.momentum += matvec(self.reference.to_inertial.swapaxes(1, 2), momentum)
+        self.gathered, self._momentum = self.gathered + momentum, None
 
     def _add_offsets(
         self,
@@ -114,7 +125,7 @@ class MomentumModel:
         gained = np.diff(reference.times)[:, None] * _midway(matvec(reference.stiffness, offset)) + turned
         self.add_impulses("gravity-gradient impulse", gained, carried_at)
         turning = skew(about + reference.rate @ inertia) - inertia @ skew(reference.rate)
-        self.momentum += matvec(turning, offset) - matvec(inertia, rate)
+        self._of_offsets = matvec(turning, offset) - matvec(inertia, rate)
 
     def _running_sum(self, name: str, impulses: Expression, carried_at: Array) -> Expression:
         """(n, 3): what was carried into each time's stage, plus the impulses since."""

@@ -1,23 +1,63 @@
 """A flown run as the day that a law had to work with."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from acs.jit.records import Array
-from acs.momentum.budget import Night
+from acs.momentum.budget import Night, ReferenceTrajectory
 from acs.momentum.horizon import INSTANT, STEPS, horizon_times
+from acs.momentum.nights import usable_eclipses
 from studies.histories import vector
-from studies.physical_bound.envelope import Envelope, thruster_arms
-from studies.physical_bound.program import Day
+from studies.physical_bound.envelope import Envelope
 from timeline import Forecast, Occurrence, Result
 
 TOTAL = "total_{}_Nms"  # the history's inertial momentum
-FEWEST_STEPS, STEPS_IN_A_SLEW = 100, 16
+FEWEST_STEPS = 100  # so that a run of much less than an orbit is still resolved
+STEPS_IN_A_SLEW = 16  # its momentum peaks between its start and its end
 MOST_EDGES = 1000  # of events; a peak comes at one, and leaving some out only lowers a bound
-SHORTEST_NIGHT, RAMP = 60.0, 10.0  # s
+RAMP = 10.0  # s from dusk and to dawn: an offset's rate can be had almost at once, and given up as fast
+COUPLES = np.array(list(itertools.product((-1.0, 1.0), repeat=3)))  # the prices of a 1 m arm about each axis
+
+
+@dataclass(frozen=True)
+class Day:
+    reference: ReferenceTrajectory
+    free: Array  # (n, 3) the cluster's momentum with nothing managed
+    pushes: Array  # (n - 1, 3) the events' impulse in each interval, body axes: an offset turns that too
+    dark: Array  # (n,) whether the attitude may be offset
+    max_offset: float
+    envelope: Envelope
+    prices: Array  # (faces, 3) of propellant
+
+    @property
+    def scale(self) -> float:
+        """The usual size of the momentum [N m s]."""
+        return float(self.envelope.radii().max())
+
+    def usage(self, momentum: Array) -> Array:
+        """The share (n,) of the saturation limit that `momentum` (n, 3) takes at each time."""
+        normals, distances = self.envelope.faces(np.arange(len(momentum)), unit_rows(momentum))
+        return (momentum * normals).sum(axis=1) / distances
+
+
+def unit_rows(vectors: Array) -> Array:
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-300)
+
+
+def propellant_prices(forecast: Forecast) -> Array:
+    """Those of the thrusters, or of imagined ones if none are in use."""
+    return forecast.unloader.prices if forecast.unloader else COUPLES
+
+
+def _dark_times(times: Array, nights: Sequence[Night]) -> Array:
+    dark = np.zeros(len(times), bool)
+    for night in nights:
+        dark |= (times > night.dusk + INSTANT) & (times < night.dawn - INSTANT)
+    return dark
 
 
 def as_flown(result: Result, forecast: Forecast) -> list[Occurrence]:
@@ -37,46 +77,43 @@ def day_of(result: Result, forecast: Forecast, occurrences: Sequence[Occurrence]
     assert scenario.cmgs is not None
     nights = _nights(result, forecast)
     times = _times(end, nights, min(forecast.period / STEPS, end / FEWEST_STEPS), occurrences)
-    dark = np.zeros(len(times), bool)
-    for night in nights:
-        dark |= (times > night.dusk + INSTANT) & (times < night.dawn - INSTANT)
     # A failed unit counts until it has spun down, because until then it does hold momentum.
     failures = [event for event in scenario.events if event.fail]
     gone = [
         event.model_copy(update={"start": event.start and event.start + scenario.cmgs.spin_down}) for event in failures
     ]
+    unmanaged = forecast.momentum(times, vector(result, TOTAL)[0], occurrences, precise=True)
     return Day(
-        forecast.momentum(times, vector(result, TOTAL)[0], occurrences, precise=True),
+        unmanaged.reference,
+        unmanaged.cluster_momentum,
         forecast.events.impulses(occurrences, times),
-        dark,
+        _dark_times(times, nights),
         scenario.control.max_offset,
         Envelope(scenario.model_copy(update={"events": tuple(gone)}), times),
-        thruster_arms(scenario),
+        propellant_prices(forecast),
     )
 
 
 def with_spread(day: Day, impulse: Array) -> Day:
     """The day with a further impulse [N m s, body axes] spread evenly over it, as the gentlest schedule would."""
-    forecast, times = day.forecast, day.forecast.reference.times
-    pushes = np.outer(np.diff(times) / times[-1], impulse)
-    total = forecast.total + forecast.reference.gathered(pushes)
-    return replace(day, forecast=replace(forecast, total=total), pushes=day.pushes + pushes)
+    reference = day.reference
+    pushes = np.outer(np.diff(reference.times) / reference.times[-1], impulse)
+    return replace(day, free=day.free + reference.in_body(reference.gathered(pushes)), pushes=day.pushes + pushes)
 
 
 def _nights(result: Result, forecast: Forecast) -> list[Night]:
-    """Every eclipse, whichever manager flew; or the whole run, where offsets are allowed by day too."""
+    """Every eclipse that any manager may use, or the whole run where offsets are allowed by day too."""
     scenario = result.scenario
     if not scenario.has_gravity_gradient:
         return []
     if scenario.control.daytime_offsets:
         return [Night(0.0, 2 * scenario.duration)]
-    return [Night(dusk, dawn) for dusk, dawn in forecast.setting.eclipses if dawn - dusk > SHORTEST_NIGHT]
+    return usable_eclipses(forecast.setting.eclipses, forecast.period)
 
 
 def _times(end: float, nights: Sequence[Night], step: float, occurrences: Sequence[Occurrence]) -> Array:
     times = horizon_times(0.0, end, nights, step)
     edges = [np.linspace(one.start, one.end, STEPS_IN_A_SLEW if one.effects.slews else 2) for one in occurrences]
-    # An offset's rate can be had almost at once, and given up as fast.
     ramps = [time for night in nights for time in (night.dusk + RAMP, night.dawn - RAMP)]
     wanted = np.unique(np.round(np.concatenate([ramps, *edges[: MOST_EDGES // 2]]), 3))
     wanted = wanted[wanted < end]

@@ -6,16 +6,17 @@ from typing import Any, Literal
 import numpy as np
 
 from acs.momentum.horizon import resampled
+from acs.momentum.solver import Unsolved
 from studies.histories import vector
-from studies.physical_bound.day import TOTAL, as_flown, day_of, with_spread
-from studies.physical_bound.program import Day, Infeasible, Program, Unsolved
+from studies.physical_bound.day import TOTAL, Day, as_flown, day_of, with_spread
+from studies.physical_bound.envelope import thruster_arms
+from studies.physical_bound.objectives import fits, least_peak, least_propellant
 from timeline import Forecast, Occurrence, Result
 
 MOST_ORBITS = 50
 # How far the least gas may be above what a flight achieves, because offsets of 10 deg are not quite small: a share of
 # the least gas, and the gas that would unload a share of the capacity in each orbit.
 GAS_ERROR, ERROR_IN_AN_ORBIT = 0.1, 0.002
-FAR_FETCHED = 3.0  # times the unmanaged peak
 NO_LAW, PREDICTIVE = "No law could hold this day without gas", 'try control.momentum_management = "predictive"'
 _LINEAR_ACTIONS = ("vent", "torque", "slew", "follow", "unload")
 
@@ -51,11 +52,10 @@ def bound(result: Result) -> Bound:
     forecast = Forecast(result.scenario)
     occurrences = as_flown(result, forecast)
     day = day_of(result, forecast, occurrences)
-    program = Program(day)
     try:
-        gas = _least_gas(result, day, program) if result.scenario.uses_thrusters else None
-        error = None if gas is None else _gas_error(result, day, gas)
-        return Bound(*_finding(result, program, forecast, occurrences), _least_peak(day, program), gas, error)
+        gas = _least_gas(result, day) if result.scenario.uses_thrusters else None
+        error = None if gas is None else _gas_error(result, gas)
+        return Bound(*_finding(result, day, forecast, occurrences), least_peak(day), gas, error)
     except Unsolved as status:
         return Bound("not applicable", f"The linear bound could not be found: the solver ended with {status}.")
 
@@ -80,50 +80,26 @@ def _why_not(result: Result) -> str | None:
     return None
 
 
-def _least_peak(day: Day, program: Program) -> float | None:
-    try:
-        peak = program.least("peak", opening=False, ending="as begun")
-    except Infeasible:  # The nights cannot shed what the day gathers.
-        return None
-    # Nor can they if it takes an enormous momentum, turned by the slow drift of the attitude, to cancel that.
-    return peak if peak <= FAR_FETCHED * np.linalg.norm(day.forecast.cluster_momentum, axis=1).max() + 1e-6 else None
-
-
-def _least_gas(result: Result, day: Day, program: Program) -> float:
+def _least_gas(result: Result, day: Day) -> float:
     """The budget may go as far past the saturation limit as the flight itself did, at the times that it did."""
-    times, flown_times = day.forecast.reference.times, result.columns["t_s"].values
-    momentum = resampled(vector(result, "h{}_Nms"), flown_times, times)
+    reference = day.reference
+    momentum = resampled(vector(result, "h{}_Nms"), result.columns["t_s"].values, reference.times)
     # A tumbling vehicle holds momentum that the budget, which keeps its attitude, has to put in the cluster.
-    ending, reference = vector(result, TOTAL)[-1], day.forecast.reference
-    momentum[[0, -1]] = (
-        day.forecast.cluster_momentum[0],
-        ending @ reference.to_inertial[-1] - reference.inertia @ reference.rate[-1],
-    )
-    sizes = np.linalg.norm(momentum, axis=1)
-    normals, distances = day.envelope.faces(np.arange(len(times)), momentum / sizes.clip(1e-12)[:, None])
-    room = np.maximum(1.001 * (momentum * normals).sum(axis=1) / distances, 1.0)
-    return round(program.least("gas", opening=True, ending=ending, room=room), 3)
+    ending = vector(result, TOTAL)[-1] @ reference.to_inertial[-1] - reference.inertia @ reference.rate[-1]
+    momentum[[0, -1]] = day.free[0], ending
+    return least_propellant(day, ending, room=np.maximum(1.001 * day.usage(momentum), 1.0))
 
 
-def _gas_error(result: Result, day: Day, gas: float) -> float:
-    shortest_arm = float(np.linalg.svd(day.arms, compute_uv=False)[-1]) / len(day.arms) ** 0.5
+def _gas_error(result: Result, gas: float) -> float:
+    arms = thruster_arms(result.scenario)
+    shortest_arm = float(np.linalg.svd(arms, compute_uv=False)[-1]) / len(arms) ** 0.5
     return (
         GAS_ERROR * gas
         + ERROR_IN_AN_ORBIT * max(len(result.summary.orbits), 1) * result.summary.capacity_Nms / shortest_arm
     )
 
 
-def _fits(program: Program, *, opening: bool) -> bool:
-    """From the run's own opening, or else from any to which the day returns, so that the day before could leave it."""
-    try:
-        return program.least("usage", opening=opening, ending=None if opening else "as begun") <= 1
-    except Infeasible:
-        return False
-
-
-def _finding(
-    result: Result, program: Program, forecast: Forecast, occurrences: list[Occurrence]
-) -> tuple[Finding, str]:
+def _finding(result: Result, day: Day, forecast: Forecast, occurrences: list[Occurrence]) -> tuple[Finding, str]:
     scenario, hardware = result.scenario, result.scenario.hardware
     if not is_troubled(result):
         return "holds", "This day does not saturate and needs no gas."
@@ -132,11 +108,11 @@ def _finding(
     optimise = "try `desat optimize`"
     if all(one.event.earliest is None and one.event.latest is None for one in movable):
         optimise += ", after giving the events `earliest` and `latest` times"
-    if _fits(program, opening=True):
-        other = optimise if movable else "compare other managers and steering laws"
+    if fits(day, "as given"):
+        advice = optimise if movable else "compare other managers and steering laws"
         law = PREDICTIVE + ' or "reactive"' * (scenario.momentum_management == "off")
-        return "law", f"A better law could hold this day with no gas: {law if can_look_ahead else other}."
-    if _fits(program, opening=False):
+        return "law", f"A better law could hold this day with no gas: {law if can_look_ahead else advice}."
+    if fits(day, "periodic"):
         advice = PREDICTIVE if can_look_ahead and scenario.initial.momentum is None else "set initial.momentum"
         return (
             "opening",
@@ -145,9 +121,9 @@ def _finding(
     if movable:
         moved = set(map(id, movable))
         rest = day_of(result, forecast, [one for one in occurrences if id(one) not in moved])
-        spread = with_spread(rest, forecast.events.impulses(movable, rest.forecast.reference.times).sum(axis=0))
-        for day, how in ((spread, "a better schedule could"), (rest, "a schedule whose events cancel might")):
-            if any(_fits(Program(day), opening=opening) for opening in (False, True)):
+        spread = with_spread(rest, forecast.events.impulses(movable, rest.reference.times).sum(axis=0))
+        for other, how in ((spread, "a better schedule could"), (rest, "a schedule whose events cancel might")):
+            if fits(other, "periodic") or fits(other, "as given"):
                 return "schedule", f"{NO_LAW} as it is scheduled, but {how}: {optimise}."
     cure = "" if result.summary.held else ": it needs a larger cluster, or another way to unload"
     return "vehicle", f"{NO_LAW}, and nor could any schedule{cure}."
