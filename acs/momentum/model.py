@@ -6,7 +6,7 @@ At the times t_i of a reference trajectory, with R its attitude from body to ine
 
     G_i+1 = G_i + (t_i+1 - t_i) (K_i a_i + K_i+1 a_i+1) / 2     what gravity gradient gives for the offsets a
     U_i   = sum of R_j u_j over the firings before t_i          each of which costs max_f (price_f . u_j)
-    E_i+1 = E_i + e_i                                           any other inertial impulses
+    E_i+1 = E_i + e_i                                           any other inertial impulses, such as chosen events'
 
 where `free` is the momentum with none of these, J the inertia, and K the inertial torque for each radian of offset.
 It is exact in u and e, and first order in a about the momentum `about`. Each running sum is carried in unknowns of its
@@ -26,6 +26,8 @@ from acs.momentum.budget import FREE_POINTS, Night, ReferenceTrajectory
 from acs.momentum.expressions import Expression, affine, concatenate, matvec
 from acs.momentum.horizon import INSTANT
 from acs.momentum.program import Program
+
+NEGLIGIBLE = 1e-7  # of the usual momentum: the rest of a vent's long tail would only fill the matrix
 
 
 class Firings(NamedTuple):
@@ -108,6 +110,19 @@ class MomentumModel:
     def add_impulses(self, name: str, impulses: Expression, carried_at: Array) -> None:
         """Inertial `impulses` (n - 1, 3), one in each interval. Their sum is carried at these indices of the times."""
         self.add_inertial(self._running_sum(name, impulses, carried_at))
+
+    def add_choices(self, taken: Expression, impulses: Array, stages: int) -> None:
+        """Each of `taken` (choices,) times its own running inertial impulse, in `impulses` (n, 3, choices)."""
+        firsts = np.linspace(0, len(impulses), stages, endpoint=False).astype(int)
+        stage = firsts.searchsorted(np.arange(len(impulses)), "right") - 1
+        carried = self.program.unknowns("impulse chosen", stages, 3, scale=self._scale)
+
+        def chosen(changes: Array) -> Expression:
+            return taken.dot(np.where(np.abs(changes) > NEGLIGIBLE * self._scale, changes, 0.0))
+
+        gained = chosen(np.diff(impulses[firsts], axis=0, prepend=0.0))
+        self.program.equal(carried, concatenate([np.zeros((1, 3)), carried[:-1]]) + gained)
+        self.add_inertial(carried[stage] + chosen(impulses - impulses[firsts[stage]]))
 
     def add_inertial(self, momentum: Expression) -> None:
         """Momentum in inertial axes: (n, 3), or (3,) for a change of the opening momentum."""

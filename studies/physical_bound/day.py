@@ -1,6 +1,5 @@
 """A flown run as the day that a law had to work with."""
 
-import itertools
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -12,7 +11,7 @@ from acs.momentum.budget import Night, ReferenceTrajectory
 from acs.momentum.horizon import INSTANT, STEPS, horizon_times
 from acs.momentum.nights import usable_eclipses
 from studies.histories import vector
-from studies.physical_bound.envelope import Envelope
+from studies.physical_bound.envelope import Envelope, propellant_prices, unit_rows
 from timeline import Forecast, Occurrence, Result
 
 TOTAL = "total_{}_Nms"  # the history's inertial momentum
@@ -20,7 +19,6 @@ FEWEST_STEPS = 100  # so that a run of much less than an orbit is still resolved
 STEPS_IN_A_SLEW = 16  # its momentum peaks between its start and its end
 MOST_EDGES = 1000  # of events; a peak comes at one, and leaving some out only lowers a bound
 RAMP = 10.0  # s from dusk and to dawn: an offset's rate can be had almost at once, and given up as fast
-COUPLES = np.array(list(itertools.product((-1.0, 1.0), repeat=3)))  # the prices of a 1 m arm about each axis
 
 
 @dataclass(frozen=True)
@@ -42,15 +40,6 @@ class Day:
         """The share (n,) of the saturation limit that `momentum` (n, 3) takes at each time."""
         normals, distances = self.envelope.faces(np.arange(len(momentum)), unit_rows(momentum))
         return (momentum * normals).sum(axis=1) / distances
-
-
-def unit_rows(vectors: Array) -> Array:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-300)
-
-
-def propellant_prices(forecast: Forecast) -> Array:
-    """Those of the thrusters, or of imagined ones if none are in use."""
-    return forecast.unloader.prices if forecast.unloader else COUPLES
 
 
 def _dark_times(times: Array, nights: Sequence[Night]) -> Array:
@@ -90,7 +79,7 @@ def day_of(result: Result, forecast: Forecast, occurrences: Sequence[Occurrence]
         _dark_times(times, nights),
         scenario.control.max_offset,
         Envelope(scenario.model_copy(update={"events": tuple(gone)}), times),
-        propellant_prices(forecast),
+        propellant_prices(forecast.unloader),
     )
 
 

@@ -18,7 +18,8 @@ from acs.momentum.expressions import Affine, affine
 from acs.momentum.model import MomentumModel
 from acs.momentum.program import Program
 from acs.momentum.solver import Answer, Infeasible, solve_cones
-from studies.physical_bound.day import Day, unit_rows
+from studies.physical_bound.day import Day
+from studies.physical_bound.envelope import unit_rows
 
 MOST_CUTS = 12  # rounds of planes for an envelope that is no sphere. Stopping early only lowers a bound
 CUT_PRECISION = 0.005  # of the envelope: less than the error of its hull

@@ -1,30 +1,31 @@
 """A day's momentum as a fast function of when its events start."""
 
+import contextlib
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import linalg
 
 from acs.cmg.kinds import Wheels
 from acs.jit.records import Array
-from acs.momentum.budget import MomentumForecast, Night, ReferenceTrajectory
-from acs.momentum.cones import NoPlan
-from acs.momentum.horizon import INSTANT, PER_NIGHT, STEPS, Horizon, horizon_times, resampled
+from acs.momentum.budget import FREE_POINTS, MomentumForecast, Night, ReferenceTrajectory
+from acs.momentum.horizon import INSTANT, STEPS, horizon_times, resampled
 from acs.momentum.managers.predictive import nights_before, with_lead_in
-from acs.momentum.planning import Plan, plan_nights
+from acs.momentum.planning import plan_nights
+from acs.momentum.solver import Unsolved
 from studies.histories import vector
+from studies.scheduling.manoeuvres import ManoeuvreFit, NightPlan
 from studies.scheduling.rules import broken
 from studies.scheduling.tasks import Piece, Schedule, Slot, Tasks
 from timeline import Event, InputError, Result, Scenario, Source, load, simulate
 
 MOST_NIGHTS = 50
-FEWEST_TIMES, MOST_FIXED_EDGES, QUIET_SAMPLES = 100, 400, 8000
+FEWEST_TIMES, MOST_FIXED_EDGES, BASELINE_SAMPLES = 100, 400, 8000
 ENDLESS = 1000.0  # times a real unit's momentum
 
 
-class QuietDay:
+class Baseline:
     """All that a schedule cannot change: gravity gradient, the environment, devices, slews and the events that stay.
 
     It comes from the momentum forecast. Where the controller itself unloads, as at torque equilibrium, the day and
@@ -58,7 +59,7 @@ class QuietDay:
         ) * scenario.cmgs.momentum
         self.self_unloading = any(mode.manages_momentum for mode in scenario.pointing_modes)
         changes = {
-            "sample": self.end / QUIET_SAMPLES,
+            "sample": self.end / BASELINE_SAMPLES,
             "initial": scenario.initial.model_copy(update={"momentum": tuple(self._opening)}),
             "cmgs": Wheels(momentum=ENDLESS * scenario.cmgs.momentum),
             "tanks": {name: tank for name, tank in scenario.tanks.items() if tank.vent not in tasks.moved_vents},
@@ -115,14 +116,14 @@ class QuietDay:
 
 
 class Ledger:
-    """The quiet day at a set of times, to which slots' impulses add. Times before 0 lead in to the opening bias."""
+    """The baseline at a set of times, to which slots' impulses add. Times before 0 lead in to the opening bias."""
 
-    def __init__(self, quiet: QuietDay, slots: Iterable[Slot] = ()) -> None:
-        self.quiet, times = quiet, quiet.times(slots)
-        self.nights: list[Night] = quiet.before + quiet.nights
-        forecast = quiet.forecast(with_lead_in(times, quiet.before, quiet.aims))
+    def __init__(self, baseline: Baseline, slots: Iterable[Slot] = ()) -> None:
+        self.baseline, times = baseline, baseline.times(slots)
+        self.nights: list[Night] = baseline.before + baseline.nights
+        forecast = baseline.forecast(with_lead_in(times, baseline.before, baseline.aims))
         self.reference, self.free, self._others = forecast.reference, forecast.cluster_momentum, forecast.total
-        self.today = (self.reference.times >= 0) & (self.reference.times <= quiet.scenario.duration + 1e-6)
+        self.today = (self.reference.times >= 0) & (self.reference.times <= baseline.scenario.duration + 1e-6)
         self._impulses = dict[Slot, Array]()
 
     @cached_property
@@ -132,18 +133,17 @@ class Ledger:
 
     def impulse(self, slot: Slot) -> Array:
         if slot not in self._impulses:
-            self._impulses[slot] = self.quiet.impulse(slot, self.reference)
+            self._impulses[slot] = self.baseline.impulse(slot, self.reference)
         return self._impulses[slot]
 
-    def plan(self, impulse: Array | float) -> Plan:
+    def plan(self, impulse: Array | float) -> NightPlan:
         """The day with these further inertial impulses, and the best manoeuvres for it."""
-        total = self._others + impulse
+        total, still = self._others + impulse, np.zeros((FREE_POINTS, 3))
         if self.nights:
-            try:
-                return plan_nights(MomentumForecast(self.reference, total), self.nights, self.quiet.aims, {})
-            except NoPlan:
-                pass
-        return Plan({}, self.reference.free_momentum(total))
+            with contextlib.suppress(Unsolved):
+                plan = plan_nights(MomentumForecast(self.reference, total), self.nights, self.baseline.aims, {})
+                return NightPlan(np.array([plan.manoeuvres.get(night, still) for night in self.nights]), plan.momentum)
+        return NightPlan(np.tile(still, (len(self.nights), 1, 1)), self.reference.free_momentum(total))
 
     def peak(self, momentum: Array) -> float:
         return float(np.linalg.norm(momentum[self.today], axis=1).max())
@@ -158,7 +158,7 @@ class MomentumBudget:
     def __init__(self, scenario: Scenario) -> None:
         self._tasks = Tasks(scenario)
         self._pieces = [slot.piece for slot in self._tasks.as_scheduled]
-        self._ledger = Ledger(QuietDay(self._tasks), self._tasks.as_scheduled)
+        self._ledger = Ledger(Baseline(self._tasks), self._tasks.as_scheduled)
         self.events = [piece.event.name for piece in self._pieces]
         self.starts = np.array([piece.event.start for piece in self._pieces])
         self.windows = [piece.window for piece in self._pieces]
@@ -171,16 +171,11 @@ class MomentumBudget:
         """
         ledger = self._ledger
         impulse = sum(
-            (ledger.quiet.impulse(slot, ledger.reference) for slot in self._schedule(starts)), 0 * ledger.free
+            (ledger.baseline.impulse(slot, ledger.reference) for slot in self._schedule(starts)), 0 * ledger.free
         )
         if exact or not ledger.nights:
             return np.asarray(ledger.plan(impulse).momentum[ledger.today])
-        horizon, free, fit, to_points = self._least_squares
-        added = ledger.reference.in_body(impulse)
-        points = np.einsum("ij,j->i", fit, horizon.response.T @ added.ravel()) + to_points
-        sizes = np.linalg.norm(points.reshape(-1, 3), axis=1, keepdims=True)
-        points = points.reshape(-1, 3) / np.maximum(sizes / ledger.quiet.aims.max_offset, 1.0)
-        return np.asarray((free + added + horizon.change(horizon.manoeuvres(points.ravel())))[ledger.today])
+        return np.asarray(self._fit.momentum(ledger.reference.in_body(impulse))[ledger.today])
 
     def peak(self, starts: ArrayLike, *, exact: bool = False) -> float:
         """The largest size of `momentum`."""
@@ -201,18 +196,9 @@ class MomentumBudget:
         return [Slot(piece, start) for piece, start in zip(self._pieces, times.tolist(), strict=True)]
 
     @cached_property
-    def _least_squares(self) -> tuple[Horizon, Array, Array, Array]:
-        """About the quiet day's own plan: the control points that best cancel what events add, as a linear map."""
-        ledger, aims = self._ledger, self._ledger.quiet.aims
-        quiet = ledger.plan(0.0)
-        horizon, count = Horizon(ledger.reference, ledger.nights, quiet.momentum), PER_NIGHT * len(ledger.nights)
-        gains = np.cumsum(horizon.links[:, :count].toarray().reshape(-1, 3, count), axis=0).reshape(-1, count)
-        unknowns = np.vstack([np.eye(count), gains])
-        normal = unknowns.T @ ((horizon.response.T @ horizon.response) @ unknowns)
-        normal += (0.1 * aims.limit / aims.max_offset) ** 2 * np.eye(count)
-        points = np.ravel([quiet.manoeuvres.get(night, np.zeros((PER_NIGHT // 3, 3))) for night in ledger.nights])
-        free = quiet.momentum - horizon.change(quiet.manoeuvres)
-        return horizon, free, -linalg.solve(normal, unknowns.T, assume_a="pos"), points
+    def _fit(self) -> ManoeuvreFit:
+        ledger = self._ledger
+        return ManoeuvreFit(ledger.reference, ledger.nights, ledger.plan(0.0), ledger.baseline.aims)
 
 
 def momentum_budget(scenario: Source) -> MomentumBudget:

@@ -5,9 +5,11 @@ from typing import TypeVar
 
 import numpy as np
 
+from acs.momentum.program import Program
+from acs.momentum.solver import LinearSolver
+from studies.scheduling.allowance import Allowance
 from studies.scheduling.grid import slots_packed
-from studies.scheduling.rules import rules_for
-from studies.scheduling.solver import Allowance, Model
+from studies.scheduling.rules import rules_for, slot_choices
 from studies.scheduling.tasks import Slot, Tasks
 from timeline import InputError
 
@@ -30,11 +32,13 @@ def _is_possible(tasks: Tasks, slots: Sequence[Slot], allowance: Allowance, only
     """True unless it is proved impossible in the time left."""
     if allowance.left <= 0:
         return True
-    model = Model(slots, [rule for rule in rules_for(tasks, slots) if only is None or rule.name in only])
+    program = Program()
+    slot_choices(program, slots, [rule for rule in rules_for(tasks, slots) if only is None or rule.name in only])
+    solver = LinearSolver(program)
     with allowance.spending() as seconds:
-        model.solve({"slots": 0.0}, time_limit=seconds)
-    allowance.ran_out |= model.timed_out
-    return not model.infeasible
+        solver.solve(time_limit=seconds)
+    allowance.ran_out |= solver.timed_out
+    return not solver.infeasible
 
 
 def _conflict(tasks: Tasks, slots: Sequence[Slot], allowance: Allowance) -> str:

@@ -8,20 +8,20 @@ search, in a fraction of its time.
 
 import functools
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from acs.jit.records import Array
-from studies.scheduling.solver import Answer, Model
+from acs.momentum.expressions import Expression
+from acs.momentum.solver import Answer, LinearSolver
 from studies.scheduling.tasks import Slot
 
 STARTS_TRIED = 4  # for each piece, heaviest first. With two, a dive often ends several per cent higher
-NO_DEARER = 1.1  # a start that raises the cost by less than this is taken without trying the others
+SMALL_RISE = 1.1  # a start that raises the cost by less than this is taken without trying the others
 WHOLE = 1e-6  # HiGHS's own tolerance for an integer
 
 
@@ -32,37 +32,40 @@ class _Branch(NamedTuple):
 
 
 def dive(
-    model: Model, costs: Mapping[str, ArrayLike], slots: Sequence[Slot], sizes: Array, seconds: float
+    solver: LinearSolver, choices: Expression, slots: Sequence[Slot], sizes: Array, seconds: float
 ) -> Answer | None:
-    """`sizes` ranks the slots by how much they disturb. None at a dead end, or if `seconds` are not enough."""
+    """`choices` are those of `slot_choices`, and `sizes` ranks the slots by how much they disturb.
+
+    None at a dead end, or if `seconds` are not enough.
+    """
     deadline = time.monotonic() + seconds
     names, parts = np.array([slot.piece.event.name for slot in slots]), np.array([slot.piece.parts for slot in slots])
 
     def solved(taken: Array, allowed: Array) -> list[_Branch]:
         left = max(deadline - time.monotonic(), 0.0)
-        answer = model.solve(costs, whole=False, slots=(taken, allowed), presolve=False, time_limit=left)
-        return [_Branch(answer, taken, allowed)] if answer and not model.timed_out else []
+        answer = solver.solve(whole=False, ranges={"slots": (taken, allowed)}, presolve=False, time_limit=left)
+        return [_Branch(answer, taken, allowed)] if answer and not solver.timed_out else []
 
     def branches(at: _Branch, fractions: Array) -> Iterator[_Branch]:
         largest = fractions[sizes[fractions].argmax()]
         event = names == names[largest]
         piece = event & (parts == parts[largest])
         starts = fractions[piece[fractions]]
-        weights = at.answer.values["slots"]
+        weights = at.answer[choices]
         for start in starts[np.argsort(-weights[starts], kind="stable")[:STARTS_TRIED]]:
             taken = at.taken | (np.arange(len(slots)) == start)
             fitting = np.isin(parts, _still_fitting(parts[event & taken], parts[event & at.allowed]))
             for branch in solved(taken, at.allowed & (taken | fitting | ~event)):
                 yield branch
-                if branch.answer.bound <= NO_DEARER * at.answer.bound:
+                if branch.answer.bound <= SMALL_RISE * at.answer.bound:
                     return
         if (parts[event & at.allowed] > parts[largest]).any():
             yield from solved(at.taken, at.allowed & ~(piece & (weights < 1 - WHOLE)))
 
     options = root = solved(np.zeros(len(slots), bool), np.ones(len(slots), bool))
-    while options and not model.timed_out:
+    while options and not solver.timed_out:
         best = min(options, key=lambda branch: branch.answer.bound)
-        fractions = np.flatnonzero(np.abs(best.answer.values["slots"] - 0.5) < 0.5 - WHOLE)
+        fractions = np.flatnonzero(np.abs(best.answer[choices] - 0.5) < 0.5 - WHOLE)
         if not len(fractions):
             return replace(best.answer, bound=root[0].answer.bound)
         options = list(branches(best, fractions))

@@ -25,7 +25,7 @@ UNSEEN = 1.5  # orbits: an error waits up to one for the next dusk, and then for
 SIZES = ("amount", "duration", "scale", "torque", "efficiency", "flow", "specific_impulse")  # impulse is in proportion
 
 
-class Margins:
+class DispersionMargins:
     """It is false if nothing that a schedule could guard against is dispersed."""
 
     def __init__(self, dispersed: Dispersed | None, events: Sequence[Event], period: float | None) -> None:
@@ -54,10 +54,6 @@ def margin_along(swings: Array, directions: Array) -> Array:
     """For each time and slot (n, slots), along one unit vector in body axes for each time."""
     early, late, larger = (directions[:, None] @ swings)[:, :, 0]
     return np.asarray(np.maximum(np.maximum(early, late), 0.0) + np.abs(larger))
-
-
-def unit_rows(vectors: Array) -> Array:
-    return np.asarray(vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-300))
 
 
 def _spread_of(event: Event, inputs: Mapping[tuple[str, ...], Input]) -> tuple[float, float]:

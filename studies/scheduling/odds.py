@@ -46,11 +46,17 @@ def odds_of(scenario: Scenario, cases: int, workers: int | None, warn: Callable[
     if study.errors:
         warn(f"{len(study.errors)} of {cases} dispersed cases could not be flown: {next(iter(study.errors.values()))}")
     flown = ~np.isnan(study.outputs["saturated"])
-    saturated, lost, gas = (
+    saturated, lost, propellant = (
         study.outputs[key][flown] > 0 for key in ("saturated", "control_lost", "thruster_impulse_Ns")
     )
     if (chance := probability(held := ~(saturated | lost))) is None:
         return None
     return Odds(
-        len(held), int(held.sum()), int(saturated.sum()), int(lost.sum()), int(gas.sum()), chance.low, chance.high
+        len(held),
+        int(held.sum()),
+        int(saturated.sum()),
+        int(lost.sum()),
+        int(propellant.sum()),
+        chance.low,
+        chance.high,
     )

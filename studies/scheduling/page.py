@@ -18,7 +18,10 @@ def rescheduling_page(study: Findings, display: Display) -> Page:
     done = f"{changed} event{'s' * (changed > 1)} moved" if changed else "No event moved"
     figures = [
         (display.label(name, kind), " → ".join(display.number(getattr(run, key), kind) for run in (before, after)))
-        for name, key, kind in (("Peak", "peak_momentum_Nms", "momentum"), ("Gas", "thruster_impulse_Ns", "impulse"))
+        for name, key, kind in (
+            ("Peak", "peak_momentum_Nms", "momentum"),
+            ("Propellant", "thruster_impulse_Ns", "impulse"),
+        )
     ]
     figures += [("Events moved", str(changed)), ("Momentum law", _law(study.scenario))]
     title, blocks = f"{label(study.scenario)}, rescheduled", list(_blocks(study, display))
@@ -45,19 +48,19 @@ def _bounds(study: Findings, display: Display) -> str:
     if study.bound_peak_Nms is not None:
         least = display.amount(study.bound_peak_Nms, "momentum")
         said.append(
-            f"The solver's bound: without gas, no schedule on a {number(study.step_s)} s grid peaks below {least}."
+            f"The solver's bound: without propellant, no schedule on a {number(study.step_s)} s grid peaks below {least}."
         )
     if study.bound_gas_Ns and study.bound_gas_Ns > 1e-3 * study.after.summary.thruster_impulse_Ns:
-        said.append(f"At least {display.amount(study.bound_gas_Ns, 'impulse')} of gas is unavoidable.")
+        said.append(f"At least {display.amount(study.bound_gas_Ns, 'impulse')} of propellant is unavoidable.")
     elif study.after.summary.thruster_impulse_Ns and study.bound_gas_Ns is not None:
-        said.append("The bound does not rule out a schedule with no gas, but none that was flown managed it.")
+        said.append("The bound does not rule out a schedule with no propellant, but none that was flown managed it.")
     said.append(f"The cluster's momentum ends {display.amount(study.drift_Nms, 'momentum')} from where it began.")
     return " ".join(said)
 
 
 def _odds(odds: Odds) -> str:
     return (
-        f"Under the scenario's dispersions it holds in {odds.held} of {odds.cases} cases, and {odds.used_gas} use gas. "
+        f"Under the scenario's dispersions it holds in {odds.held} of {odds.cases} cases, and {odds.used_gas} use propellant. "
         f"With 95 % confidence its chance of holding is from {odds.held_low:.0%} to {odds.held_high:.0%}; "
         "desat montecarlo on the new scenario.toml narrows that."
     )
@@ -80,7 +83,7 @@ def _flights(study: Findings, display: Display) -> Table:
     ]
     headers = (
         *("Flight", "Momentum law", "Outcome", display.label("Peak", "momentum")),
-        *(display.label("Gas", "impulse"), "Error (deg)", display.label("Vented", "mass")),
+        *(display.label("Propellant", "impulse"), "Error (deg)", display.label("Vented", "mass")),
     )
     flagged, links = [not run[2].held for run in runs], ["", "after/report.html", *[""] * len(study.other_failures)]
     return Table("Before and after", headers, rows, "Each row is a full co-simulation.", flagged, True, links=links)

@@ -8,14 +8,14 @@ import numpy as np
 from acs.jit.records import Array
 from acs.momentum.horizon import resampled
 from studies.histories import vector
-from studies.physical_bound.envelope import Envelope
-from studies.scheduling.budget import Ledger, QuietDay
+from studies.physical_bound.envelope import Envelope, unit_rows
+from studies.scheduling.allowance import Allowance
+from studies.scheduling.budget import Baseline, Ledger
 from studies.scheduling.conflicts import workable
 from studies.scheduling.grid import slots_near, slots_on, usual_step
-from studies.scheduling.margins import Margins, margin_along, unit_rows
-from studies.scheduling.program import Goal, Lessons, Planes, Program, Solution
+from studies.scheduling.margins import DispersionMargins, margin_along
+from studies.scheduling.program import Cuts, Goal, Planes, ScheduleProgram, Solution
 from studies.scheduling.rules import wholeness
-from studies.scheduling.solver import Allowance
 from studies.scheduling.tasks import Schedule, Slot
 from timeline import Result
 
@@ -35,7 +35,7 @@ class Effort(NamedTuple):
 
 SMALL = Effort(0.002, 0.0005, 0.005, 8, 30, 500)
 LARGE = Effort(0.02, 0.005, 0.25, 8, 6, 1)
-# With manoeuvres each solve is dearer, and the flight less like the plan, so less precision is of use.
+# With manoeuvres each solve is slower, and the flight less like the plan, so less precision is of use.
 WITH_NIGHTS = Effort(0.04, 0.01, 0.25, 4, 1, 1)
 
 
@@ -46,76 +46,78 @@ class Choice(NamedTuple):
 
 class Planner:
     def __init__(
-        self, quiet: QuietDay, step: float | None, allowance: Allowance, margins: Margins, tick: Callable[[], None]
+        self,
+        baseline: Baseline,
+        step: float | None,
+        allowance: Allowance,
+        margins: DispersionMargins,
+        tick: Callable[[], None],
     ) -> None:
         """A `step` that is given is kept to. It calls `tick` after each solve."""
-        self._quiet, self._tick, self.step = quiet, tick, step or usual_step(quiet.tasks)
+        self._baseline, self._tick, self.step = baseline, tick, step or usual_step(baseline.tasks)
         self._allowance, self.margins = allowance, margins
-        is_small = sum(piece.parts for piece in quiet.tasks.pieces) <= SMALL_PARTS and not quiet.self_unloading
-        self.effort = WITH_NIGHTS if quiet.nights else SMALL if is_small else LARGE
+        is_small = sum(piece.parts for piece in baseline.tasks.pieces) <= SMALL_PARTS and not baseline.self_unloading
+        self.effort = WITH_NIGHTS if baseline.nights else SMALL if is_small else LARGE
         self._divisions = () if step else (4, 16)
-        self._lessons = Lessons(Planes(1 - self.effort.precision / 5), Planes(0.99), np.zeros(1), [])
+        self._cuts = Cuts(Planes(1 - self.effort.precision / 5), Planes(0.99), np.zeros(1), [])
         self._times = np.zeros(1)
-        self._lay_out(workable(quiet.tasks, slots_on(quiet.tasks, self.step), allowance))
+        self._lay_out(workable(baseline.tasks, slots_on(baseline.tasks, self.step), allowance))
 
     def _lay_out(self, slots: Sequence[Slot], about: Schedule | None = None) -> None:
         """Linearise about a schedule, or at first about every event smeared evenly over its window."""
-        self.slots, lessons = slots, self._lessons
-        if about is None or not self._quiet.nights:
-            self.ledger = Ledger(self._quiet, slots)
+        self.slots, cuts = slots, self._cuts
+        if about is None or not self._baseline.nights:
+            self.ledger = Ledger(self._baseline, slots)
             earlier, self._times = self._times, self.ledger.reference.times
-            self.envelope = Envelope(self._quiet.scenario, self._times)
-            lessons.margin = resampled(lessons.margin[:, None], earlier, self._times)[:, 0]
+            self.envelope = Envelope(self._baseline.scenario, self._times)
+            cuts.margin = resampled(cuts.margin[:, None], earlier, self._times)[:, 0]
         ledger, shares = self.ledger, wholeness(slots)
         weights = shares.sign().T @ (1 / shares.sum(axis=1)) if about is None else [slot in about for slot in slots]
         parts = (weight * ledger.impulse(slot) for slot, weight in zip(slots, weights, strict=True) if weight)
         impulse = sum(parts, np.zeros_like(ledger.free))
         plan = ledger.plan(impulse)
         self._touch(plan.momentum, 0.75 * ledger.peak(plan.momentum))
-        if plan.manoeuvres:
-            self._touch_offsets(np.concatenate(list(plan.manoeuvres.values())) / self._quiet.aims.max_offset, 0.5)
-        self.program = Program(ledger, slots, impulse, plan, self.envelope, self.margins)
+        self._touch_offsets(plan.points.reshape(-1, 3) / self._baseline.aims.max_offset, 0.5)
+        self.program = ScheduleProgram(ledger, slots, impulse, plan, self.envelope, self.margins)
 
     def _touch(self, momentum: Array, least: Array | float) -> int:
         excess = np.linalg.norm(momentum, axis=1) - least
         beyond = np.flatnonzero(excess > 0)
-        if not self._quiet.nights:  # with no manoeuvre to slip between them, planes at the summits are enough
+        if not self._baseline.nights:  # with no manoeuvre to slip between them, planes at the summits are enough
             rises = np.diff(excess, prepend=-np.inf, append=-np.inf)
             slope = np.sign(rises) * (np.abs(rises) > 1e-7 * excess.max(initial=0.0))
             summits = np.flatnonzero((excess > 0) & (slope[:-1] >= 0) & (slope[1:] <= 0) & (slope[:-1] != slope[1:]))
             beyond = summits[np.argsort(-excess[summits], kind="stable")[:MOST_NEW_PLANES]]
-        return self._lessons.planes.touch(self._times[beyond], momentum[beyond])
+        return self._cuts.planes.touch(self._times[beyond], momentum[beyond])
 
     def _touch_offsets(self, points: Array, least: float) -> int:
         beyond = np.flatnonzero(np.linalg.norm(points, axis=1) > least)
-        return self._lessons.offsets.touch(beyond, points[beyond])
+        return self._cuts.offsets.touch(beyond, points[beyond])
 
     def _solve(self, goal: Goal, whole: bool) -> tuple[Solution | None, bool]:
         """A solution, and whether it is true of the spheres as well as of the planes."""
         allowance, precision = self._allowance, self.effort.precision
         if allowance.left <= 0:
             return None, False
-        gap = precision if goal.strain is None else self.effort.movement
+        gap = precision if goal.most_cost is None else self.effort.movement
         how = {"whole": whole, "node_limit": self.effort.nodes, "mip_rel_gap": gap}
         # HiGHS takes longer to presolve these dense rows than to solve them. But on a large case with whole slots and
         # no presolve it can corrupt its memory and abort the process, as SciPy 1.17 does on Skylab's worst day.
         presolve = whole and self.effort is not SMALL
         diving = whole and self.effort is WITH_NIGHTS
         with allowance.spending() as seconds:
-            solution = self.program.solve(
-                goal, self._lessons, diving=diving, presolve=presolve, time_limit=seconds, **how
-            )
+            solution = self.program.solve(goal, self._cuts, diving=diving, presolve=presolve, time_limit=seconds, **how)
         self._tick()
         allowance.ran_out |= self.program.timed_out
         if solution is None:
             return None, False
-        limit, size = self._quiet.aims.limit, np.linalg.norm(solution.momentum, axis=1)
-        allowed = np.full(len(size), 1e9 if goal.bare and goal.with_gas else solution.peak) - solution.margin
-        if goal.with_gas:
-            directions = solution.momentum / np.maximum(size, 1e-300)[:, None]
+        limit, size = self._baseline.aims.limit, np.linalg.norm(solution.momentum, axis=1)
+        allowed = np.full(len(size), 1e9 if goal.bare and goal.with_thrusters else solution.peak) - solution.margin
+        if goal.with_thrusters:
+            directions = unit_rows(solution.momentum)
             normals, distances = self.envelope.faces(np.arange(len(size)), directions)
             allowed = np.minimum(allowed, distances / limit / np.maximum((normals * directions).sum(axis=1), 1e-9))
-        added = self._touch(solution.momentum, (1 + precision) * allowed - self._lessons.margin / limit + 1e-9)
+        added = self._touch(solution.momentum, (1 + precision) * allowed - self._cuts.margin / limit + 1e-9)
         return solution, allowance.ran_out or added + self._touch_offsets(solution.points, 1.02) == 0
 
     def relax(self, goal: Goal) -> list[Solution]:
@@ -142,7 +144,7 @@ class Planner:
                 if settled or solution is None:
                     break
             if found and division:
-                near = slots_near(self._quiet.tasks, found.schedule, self.step / division)
+                near = slots_near(self._baseline.tasks, found.schedule, self.step / division)
                 self._lay_out(list(dict.fromkeys([*self.slots, *near])), found.schedule)
         return found
 
@@ -160,14 +162,14 @@ class Planner:
         margin = margin_along(self.margins.swings(schedule, impulses, ledger.reference), unit_rows(flown)).sum(axis=1)
         return max(peak, float((np.linalg.norm(flown, axis=1) + margin)[ledger.today].max()))
 
-    def learn(self, schedule: Schedule, flight: Result) -> None:
+    def bar(self, schedule: Schedule, flight: Result) -> None:
         """A flight of `schedule` fell short: never choose it again, and keep spare what the budget missed."""
-        ledger, lessons = self.ledger, self._lessons
-        lessons.barred.append(schedule)
+        ledger, cuts = self.ledger, self._cuts
+        cuts.barred.append(schedule)
         if flight.summary.control_lost:  # in a hard manoeuvre, usually; and what follows is no fault of the budget's
-            lessons.reach *= GENTLER
+            cuts.reach *= GENTLER
             return
         times, sizes = flight.columns["t_s"].values, np.linalg.norm(vector(flight, "h{}_Nms"), axis=1)
         expected = np.linalg.norm(ledger.plan(ledger.total(schedule)).momentum, axis=1)
         missed = np.where(ledger.today, np.interp(self._times, times, sizes) - expected, 0.0)
-        lessons.margin = np.maximum(lessons.margin, missed)
+        cuts.margin = np.maximum(cuts.margin, missed)

@@ -1,5 +1,14 @@
 """The mixed-integer program: which slots to take, together with the night manoeuvres.
 
+On the linear model of `acs.momentum.model`, with x_s = 1 for each slot taken and momentum as a share of the limit,
+
+    minimise    peak + FLOOR_COST sum_orbits (floor - h . bias)+ + RETURN_COST sum_ends (|h - usual| - RETURN)+
+                     + PROPELLANT_COST propellant
+    with        |h_i| + margin_i <= peak,   |offset| <= max_offset,   the rules on x,
+                and h_i in the envelope if thrusters may fire
+
+or else the movement of the events, with that cost kept below a given one.
+
 A sphere is not linear, so it is replaced by planes that touch it where earlier solutions went.
 Planes only ever enlarge it, so the solver's bound holds for the sphere too.
 """
@@ -10,27 +19,27 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy import sparse
 
 from acs.jit.records import Array
 from acs.momentum.budget import FREE_POINTS
-from acs.momentum.horizon import INSTANT, PER_NIGHT, Aims, Horizon, floor_of
-from acs.momentum.planning import FLOOR_COST, Plan, effort
-from studies.physical_bound.envelope import Envelope, thruster_arms
+from acs.momentum.expressions import Expression, affine, matvec
+from acs.momentum.horizon import INSTANT, floor_of
+from acs.momentum.model import MomentumModel
+from acs.momentum.program import Program
+from acs.momentum.solver import LinearSolver
+from studies.physical_bound.envelope import Envelope, propellant_prices, thruster_arms, unit_rows
 from studies.scheduling.budget import Ledger
 from studies.scheduling.diving import dive
-from studies.scheduling.margins import Margins, margin_along, unit_rows
-from studies.scheduling.rules import rules_for
-from studies.scheduling.solver import Model, Terms
+from studies.scheduling.manoeuvres import NightPlan, gentle_shapes
+from studies.scheduling.margins import DispersionMargins, margin_along
+from studies.scheduling.rules import rules_for, slot_choices
 from studies.scheduling.tasks import Schedule, Slot
 
-STAGES = 16  # stretches of the day: carrying the events' momentum from one to the next keeps each row short
+STAGES = 16  # of the day: carrying the events' momentum from one to the next keeps each row short
 RETURN = 0.04  # of the limit, on each axis: how near its usual cycle the day should begin and end
-RETURN_COST, GAS_COST = 2.0, 30.0  # against the peak, for the same momentum
+FLOOR_COST, RETURN_COST, PROPELLANT_COST = 3.0, 2.0, 30.0  # against the peak, for the same momentum
 CHANGE_COST = 0.02  # of the day: what moving an event, or a part, counts for beside how far it moves
-SWING_COST = 0.02  # against a manoeuvre's effort, of the square of the momentum that it moves at each time
-OVERRUN_COST = 200.0  # against movement, of strain beyond what is allowed
+OVERRUN_COST = 200.0  # against movement, of cost beyond what is allowed
 
 
 @dataclass
@@ -43,7 +52,7 @@ class Planes:
 
     def touch(self, places: Array, vectors: Array) -> int:
         """Add a plane square to each vector. Returns how many were new."""
-        normals = vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-300)
+        normals = unit_rows(vectors)
         same, other = np.nonzero(places[:, None] == self.places)
         new = np.ones(len(places), bool)
         new[same[(normals[same] * self.normals[other]).sum(axis=1) > self.alike]] = False
@@ -52,8 +61,8 @@ class Planes:
 
 
 @dataclass
-class Lessons:
-    """What earlier solutions and flights have taught."""
+class Cuts:
+    """The constraints that earlier solutions and flights have shown to be needed."""
 
     planes: Planes
     offsets: Planes
@@ -64,23 +73,25 @@ class Lessons:
 
 @dataclass(frozen=True)
 class Goal:
-    """By default the least strain: the peak, plus penalties for leaving the bias and for not ending as it began."""
+    """By default the least cost, with no thrusters."""
 
-    strain: float | None = None  # if given: the least movement that keeps the strain to this
-    with_gas: bool = False  # stay inside the envelope, and count the gas that this takes as strain
-    bare: bool = False  # only the gas, or else only the peak
-    any_manoeuvre: bool = False  # for a bound; otherwise each night has a few gentle shapes
+    most_cost: float | None = None  # if given: the least movement that keeps the cost to this
+    with_thrusters: bool = False
+    bare: bool = False  # the cost is only the propellant, or else only the peak
+    for_bound: bool = False  # any manoeuvre, and no margins; otherwise each night has a few gentle shapes
 
 
 @dataclass(frozen=True)
 class Solution:
+    """Momentum is a share of the limit."""
+
     choice: Array  # of each slot
     momentum: Array
     margin: Array  # for the dispersions, at each time
-    points: Array  # (n, 3)
+    points: Array  # (n, 3) as shares of the offset allowed
     peak: float  # with that margin, as the planes see it
-    gas: float
-    strain: float
+    propellant: float  # in units of `ScheduleProgram.propellant_unit`
+    cost: float
     bound: float  # on what was minimised
 
 
@@ -93,189 +104,134 @@ def movement(slots: Sequence[Slot], duration: float) -> Array:
     )
 
 
-class _Nights(NamedTuple):
-    """The horizon's matrices, for unknowns that `basis` turns into its own."""
+class _Dynamics(NamedTuple):
+    """The part of a program that no cut changes, with expressions in the units of a `Solution`."""
 
-    basis: sparse.csr_array
-    response: sparse.csr_array
-    links: sparse.csr_array
-
-
-def _gentle_shapes(
-    horizon: Horizon, response: sparse.csr_array, links: sparse.csr_array, plan: Plan, aims: Aims
-) -> sparse.csr_array:
-    """For each night, the cheapest way to gain momentum about each axis, and the shape that `plan` has.
-
-    With these alone the program is small, and its manoeuvres are like those that the predictive law flies.
-    """
-    costs, shapes = effort(horizon, aims), []
-    for index, night in enumerate(horizon.nights):
-        own = slice(PER_NIGHT * index, PER_NIGHT * (index + 1))
-        cost = costs[own, own] + SWING_COST * (response[:, own].T @ response[:, own]).toarray()
-        cheapest = np.linalg.solve(cost, links[3 * index : 3 * index + 3, own].toarray().T)
-        shapes.append(np.linalg.qr(np.c_[cheapest, np.ravel(plan.manoeuvres.get(night, np.ones(PER_NIGHT)))])[0])
-    return sparse.block_diag([*shapes, sparse.eye_array(3 * len(shapes))], format="csr")
+    program: Program
+    taken: Expression
+    momentum: Expression
+    points: Expression
+    propellant: Expression
 
 
-class Program:
-    """Momentum is in units of the limit, and offsets in units of the largest."""
-
+class ScheduleProgram:
     def __init__(
-        self, ledger: Ledger, slots: Sequence[Slot], impulse: Array, plan: Plan, envelope: Envelope, margins: Margins
+        self,
+        ledger: Ledger,
+        slots: Sequence[Slot],
+        impulse: Array,
+        plan: NightPlan,
+        envelope: Envelope,
+        margins: DispersionMargins,
     ) -> None:
         """It is linear about the `plan` for the events' `impulse`."""
-        self.ledger, self.slots, self._envelope = ledger, slots, envelope
+        self.ledger, self.slots, self._envelope, self._plan = ledger, slots, envelope, plan
+        self._aims, self._rules = ledger.baseline.aims, rules_for(ledger.baseline.tasks, slots)
         self.timed_out = False  # in any solve
-        aims, reference = ledger.quiet.aims, ledger.reference
-        self._rules = rules_for(ledger.quiet.tasks, slots)
-        self._horizon = horizon = Horizon(reference, ledger.nights, plan.momentum)
-        scales = sparse.diags_array(horizon.scales(aims.max_offset, aims.limit) / aims.limit)
-        response, links = (horizon.response @ scales).tocsr(), (horizon.links @ scales).tocsr()
-        shapes = {True: sparse.eye_array(horizon.size), False: _gentle_shapes(horizon, response, links, plan, aims)}
-        self._nights = {free: _Nights(basis, response @ basis, links @ basis) for free, basis in shapes.items()}
-        self._free = (plan.momentum - horizon.change(plan.manoeuvres) - reference.in_body(impulse)) / aims.limit
+        longest_arm = float(np.linalg.norm(thruster_arms(ledger.baseline.scenario), axis=1).max())
+        self.propellant_unit = self._aims.limit / longest_arm  # N s
+        self._free = plan.momentum - ledger.reference.in_body(impulse)
         self._impulses = np.zeros((*self._free.shape, len(slots)))
         for column, slot in enumerate(slots):
-            self._impulses[:, :, column] = ledger.impulse(slot) / aims.limit
-        self._swings = margins.swings(slots, self._impulses, reference) if margins else None
-        self._anchors = np.linspace(0, len(reference.times), STAGES, endpoint=False).astype(int)
-        self._stage = self._anchors.searchsorted(np.arange(len(reference.times)), "right") - 1
-        # A firing gives its impulse just before one of the times.
-        arms = thruster_arms(ledger.quiet.scenario)
-        self.gas_unit = aims.limit / float(np.linalg.norm(arms, axis=1).max())  # N s
-        self._firings = (
-            reference.to_inertial @ arms.T * self.gas_unit / aims.limit * (reference.times >= 0)[:, None, None]
-        )
+            self._impulses[:, :, column] = ledger.impulse(slot)
+        self._swings = margins.swings(slots, self._impulses / self._aims.limit, ledger.reference) if margins else None
+        self._built: dict[tuple[bool, bool], _Dynamics] = {}
 
-    def solve(self, goal: Goal, lessons: Lessons, *, diving: bool, time_limit: float, **how: Any) -> Solution | None:
-        """`how` is for `Model.solve`. With `diving`, that is left for when a dive finds no schedule."""
-        ledger, model, nights = self.ledger, self._model(goal), self._nights[goal.any_manoeuvre]
-        planes, offsets, reach = lessons.planes, lessons.offsets, 1.0 if goal.any_manoeuvre else lessons.reach
-        margin, barred = (0 * lessons.margin, []) if goal.any_manoeuvre else (lessons.margin, lessons.barred)
-        when = np.minimum(ledger.reference.times.searchsorted(planes.places - 1e-9), len(margin) - 1)
-        terms, constants = self._along(when, planes.normals, goal)
-        spare = margin[when] / ledger.quiet.aims.limit
-        swings = None if goal.any_manoeuvre else self._swings
-        if swings is not None:
-            terms = {**terms, "slots": terms["slots"] + _pruned(margin_along(swings[:, when], planes.normals))}
-        model.require({**terms, "peak": -np.ones((len(when), 1))}, most=-constants - spare)
-        if goal.with_gas:
-            # The days before have no gas in this budget, so they are held to the envelope only if they can be.
-            before = ledger.reference.times < 0
-            fits = (np.linalg.norm(ledger.usual[before], axis=1) < 0.97 * ledger.quiet.aims.limit).all()
-            held = (ledger.today | (before & fits))[when]
-            when, spare = when[held], spare[held]
-            normals, distances = self._envelope.faces(when, planes.normals[held])
-            terms, constants = self._along(when, normals, goal)
-            model.require(terms, most=distances / ledger.quiet.aims.limit - constants - spare)
-        if ledger.nights:
-            model.require(
-                {"nights": _picking(offsets.places, offsets.normals, self._horizon.size) @ nights.basis}, most=reach
-            )
+    def solve(self, goal: Goal, cuts: Cuts, *, diving: bool, time_limit: float, **how: Any) -> Solution | None:
+        """`how` is for `LinearSolver.solve`. With `diving`, that is left for when a dive finds no schedule."""
+        ledger, (program, taken, momentum, points, propellant) = self.ledger, self._dynamics(goal)
+        program, swings = program.copy(), None if goal.for_bound else self._swings
+        reach, barred = (1.0, []) if goal.for_bound else (cuts.reach, cuts.barred)
+        when = np.minimum(ledger.reference.times.searchsorted(cuts.planes.places - 1e-9), len(momentum) - 1)
+        normals, spare = cuts.planes.normals, cuts.margin[when] / self._aims.limit * (not goal.for_bound)
+
+        peak = program.unknowns("peak", least=0.0)
+        margin = 0.0 if swings is None else taken.dot(margin_along(swings[:, when], normals))
+        program.at_most(momentum[when].dot(normals) + margin + spare, peak)
+        if goal.with_thrusters:
+            held = self._held_to_envelope()[when]
+            faces, distances = self._envelope.faces(when[held], normals[held])
+            program.at_most(momentum[when[held]].dot(faces) + spare[held], distances / self._aims.limit)
+        program.at_most(points[cuts.offsets.places.astype(int)].dot(cuts.offsets.normals), reach)
         for schedule in barred:
-            model.require(
-                model.row({"slots": [float(slot in schedule) for slot in self.slots]}), most=len(schedule) - 1
-            )
+            program.at_most(taken.dot([slot in schedule for slot in self.slots]), len(schedule) - 1)
 
-        strain: dict[str, ArrayLike] = {
-            "gas": GAS_COST * goal.with_gas,
-            "peak": float(not (goal.bare and goal.with_gas)),
-        }
-        if not goal.bare:
-            strain |= self._penalties(model, goal)
-        costs = strain
-        if goal.strain is not None:
-            model.add_group("overrun", 1)
-            model.require(model.row({**strain, "overrun": -1.0}), most=goal.strain)
-            costs = {"slots": movement(self.slots, ledger.quiet.scenario.duration), "overrun": OVERRUN_COST}
-        deadline, answer = time.monotonic() + time_limit, None
+        if goal.bare:
+            cost = propellant if goal.with_thrusters else peak
+        else:
+            cost = peak + PROPELLANT_COST * propellant + self._penalties(program, momentum)
+        if goal.most_cost is None:
+            program.minimise(cost)
+        else:
+            overrun = program.unknowns("overrun", least=0.0)
+            program.at_most(cost, goal.most_cost + overrun)
+            program.minimise(taken * movement(self.slots, ledger.baseline.scenario.duration))
+            program.minimise(OVERRUN_COST * overrun)
+
+        solver, deadline, answer = LinearSolver(program), time.monotonic() + time_limit, None
         if diving:
-            sizes = np.linalg.norm(self._impulses, axis=1).max(axis=0)
-            answer = dive(model, costs, self.slots, sizes, time_limit / 2)
-        answer = answer or model.solve(costs, time_limit=max(deadline - time.monotonic(), 0.0), **how)
-        self.timed_out |= model.timed_out
+            answer = dive(solver, taken, self.slots, np.linalg.norm(self._impulses, axis=1).max(axis=0), time_limit / 2)
+        answer = answer or solver.solve(time_limit=max(deadline - time.monotonic(), 0.0), **how)
+        self.timed_out |= solver.timed_out
         if answer is None:
             return None
-        found = answer.values
-        total = sum(float(np.sum(weight * found[name])) for name, weight in strain.items())
-        points = (nights.basis @ found["nights"])[: PER_NIGHT * len(ledger.nights)].reshape(-1, 3) / reach
-        peak, momentum = float(found["peak"][0]), self._momentum(found, nights)
-        kept = np.zeros(len(momentum)) if swings is None else margin_along(swings, unit_rows(momentum)) @ found["slots"]
-        return Solution(found["slots"], momentum, kept, points, peak, float(found["gas"].sum()), total, answer.bound)
+        choice, planned = answer[taken], answer[momentum]
+        kept = np.zeros(len(planned)) if swings is None else margin_along(swings, unit_rows(planned)) @ choice
+        return Solution(
+            choice,
+            planned,
+            kept,
+            answer[points] / reach,
+            float(answer[peak]),
+            float(answer[propellant]),
+            float(answer[cost]),
+            answer.bound,
+        )
 
-    def _model(self, goal: Goal) -> Model:
-        model, nights = Model(self.slots, self._rules), self._nights[goal.any_manoeuvre]
-        count, gains = nights.basis.shape[1], 3 * len(self.ledger.nights)
-        largest = np.repeat([1.0 if goal.any_manoeuvre else FREE_POINTS**0.5, np.inf], [count - gains, gains])
-        model.add_group("nights", count, -largest, largest)
-        model.add_group("carried", 3 * STAGES, -np.inf)
-        model.add_group("gas", self._firings[:, 0].size * goal.with_gas)
-        model.add_group("peak", 1)
-        model.require({"nights": nights.links}, 0.0, 0.0)
-        added = np.diff(self._impulses[self._anchors], axis=0, prepend=0.0).reshape(3 * STAGES, -1)
-        terms = {"slots": _pruned(added), "carried": sparse.eye_array(3 * STAGES, k=-3) - sparse.eye_array(3 * STAGES)}
-        if goal.with_gas:
-            fired = (self._stage + 1 == np.arange(STAGES)[:, None])[:, None, :, None] * self._firings.swapaxes(0, 1)
-            terms["gas"] = fired.reshape(3 * STAGES, -1)
-        model.require(terms, 0.0, 0.0)
-        return model
+    def _dynamics(self, goal: Goal) -> _Dynamics:
+        if (key := (goal.for_bound, goal.with_thrusters)) in self._built:
+            return self._built[key]
+        program, aims, plan = Program(), self._aims, self._plan
+        reference, nights, unloader = (
+            self.ledger.reference,
+            self.ledger.nights,
+            self.ledger.baseline.tasks.forecast.unloader,
+        )
+        taken = slot_choices(program, self.slots, self._rules)
+        model = MomentumModel(program, reference, self._free, aims.limit)
+        model.add_choices(taken, self._impulses, STAGES)
+        if goal.for_bound or not nights:
+            points = program.unknowns("offset", *plan.points.shape, least=-1.0, most=1.0)
+        else:
+            shapes, most = gentle_shapes(reference, nights, plan, aims), FREE_POINTS**0.5
+            amounts = program.unknowns("offset", len(nights), shapes.shape[2], least=-most, most=most)
+            points = matvec(shapes, amounts).reshape(*plan.points.shape)
+        model.add_night_offsets(nights, aims.max_offset * points - plan.points, about=plan.momentum)
+        propellant = affine(0.0)
+        if goal.with_thrusters:
+            firings = model.add_firings(np.flatnonzero(reference.times[1:] >= 0), propellant_prices(unloader))
+            propellant = firings.propellant.sum() / self.propellant_unit
+        self._built[key] = _Dynamics(program, taken, model.momentum / aims.limit, points.reshape(-1, 3), propellant)
+        return self._built[key]
 
-    def _along(self, when: Array, directions: Array, goal: Goal) -> tuple[Terms, Array]:
-        """The momentum along each direction, at the times indexed by `when`: its terms and its constants."""
-        inertial = np.einsum("nij,nj->ni", self.ledger.reference.to_inertial[when], directions)
-        stage = self._stage[when]
-        since = np.zeros((len(when), len(self.slots)))
-        for axis in range(3):
-            since += inertial[:, axis, None] * (self._impulses[when, axis] - self._impulses[self._anchors[stage], axis])
-        terms = {
-            "slots": _pruned(since),
-            "carried": _picking(stage, inertial, 3 * STAGES),
-            "nights": _picking(when, directions, self._free.size) @ self._nights[goal.any_manoeuvre].response,
-        }
-        if goal.with_gas:
-            row, time = np.nonzero((self._stage == stage[:, None]) & (np.arange(len(self._stage)) <= when[:, None]))
-            values, nozzles = np.einsum("ni,nik->nk", inertial[row], self._firings[time]), self._firings.shape[2]
-            columns = (nozzles * time[:, None] + np.arange(nozzles)).ravel()
-            shape = (len(when), nozzles * len(self._stage))
-            terms["gas"] = sparse.csr_array((values.ravel(), (row.repeat(nozzles), columns)), shape)
-        return terms, (self._free[when] * directions).sum(axis=1)
+    def _held_to_envelope(self) -> Array:
+        """At which times. Nothing fires before the day, so those before it are held only if they can be."""
+        before = self.ledger.reference.times < 0
+        fits = (np.linalg.norm(self.ledger.usual[before], axis=1) < 0.97 * self._aims.limit).all()
+        return np.r_[False, (self.ledger.today | (before & fits))[1:]]  # nothing can change the first
 
-    def _penalties(self, model: Model, goal: Goal) -> dict[str, float]:
-        ledger, aims, weights = self.ledger, self.ledger.quiet.aims, {}
-        times, orbit_numbers = ledger.reference.times, self._horizon.orbit_numbers
+    def _penalties(self, program: Program, momentum: Expression) -> Expression:
+        """For going below the floor along the bias, and for not beginning and ending near the usual cycle."""
+        ledger, aims, times, cost = self.ledger, self._aims, self.ledger.reference.times, affine(0.0)
         along, floor = floor_of(aims.bias, ledger.usual[times <= times[0] + aims.period + INSTANT])
         if along.any() and (ledger.nights or self._envelope.fewest_units == 2):
-            when = np.arange(0, len(times), 3)
-            terms, constants = self._along(when, np.tile(along, (len(when), 1)), goal)
-            model.add_group("dips", orbit_numbers[-1] + 1)
-            model.require(
-                {**terms, "dips": np.eye(orbit_numbers[-1] + 1)[orbit_numbers[when]]}, floor / aims.limit - constants
-            )
-            weights["dips"] = FLOOR_COST
+            orbits = np.searchsorted([night.dusk - INSTANT for night in ledger.nights], times)
+            slack = program.unknowns("floor slack", orbits[-1] + 1, least=0.0)
+            program.at_least(momentum[::3].dot(along) + slack[orbits[::3]], floor / aims.limit)
+            cost += FLOOR_COST * slack.sum()
         if ledger.nights:
-            when, axes = (
-                np.repeat([ledger.today.argmax(), len(times) - 1], 6),
-                np.tile(np.r_[np.eye(3), -np.eye(3)], (2, 1)),
-            )
-            terms, constants = self._along(when, axes, goal)
-            usual = (ledger.usual[when] * axes).sum(axis=1) / aims.limit
-            model.add_group("misses", len(when))
-            model.require({**terms, "misses": -np.eye(len(when))}, most=usual + RETURN - constants)
-            weights["misses"] = RETURN_COST
-        return weights
-
-    def _momentum(self, found: dict[str, Array], nights: _Nights) -> Array:
-        added = np.einsum("nis,s->ni", self._impulses, found["slots"])
-        if len(found["gas"]):
-            added += np.einsum("nik,nk->ni", self._firings, found["gas"].reshape(len(added), -1)).cumsum(axis=0)
-        return self._free + self.ledger.reference.in_body(added) + (nights.response @ found["nights"]).reshape(-1, 3)
-
-
-def _picking(triples: Array, vectors: Array, size: int) -> sparse.csr_array:
-    """Rows that each take the dot product of a vector with one triple of `size` unknowns."""
-    columns = (3 * triples.astype(int)[:, None] + np.arange(3)).ravel()
-    return sparse.csr_array((vectors.ravel(), (np.arange(len(triples)).repeat(3), columns)), (len(triples), size))
-
-
-def _pruned(matrix: Array) -> sparse.csr_array:
-    return sparse.csr_array(np.where(np.abs(matrix) > 1e-7, matrix, 0.0))
+            ends, signs = [ledger.today.argmax(), len(times) - 1], np.reshape([1.0, -1.0], (2, 1, 1))
+            slack = program.unknowns("return slack", 2, 2, 3, least=0.0)
+            program.at_most(signs * (momentum[ends] - ledger.usual[ends] / aims.limit), RETURN + slack)
+            cost += RETURN_COST * slack.sum()
+        return cost

@@ -9,7 +9,9 @@ import numpy as np
 from scipy import sparse
 
 from acs.jit.records import Array
+from acs.momentum.expressions import Expression
 from acs.momentum.horizon import INSTANT
+from acs.momentum.program import Program
 from studies.scheduling.tasks import Piece, Schedule, Slot, Tasks
 from timeline import KeepOut, Order, Tank
 
@@ -56,6 +58,15 @@ def broken(tasks: Tasks, schedule: Schedule) -> list[str]:
     ]
     rules = rules_for(tasks, schedule)
     return outside + [rule.name for rule in rules if (rule.matrix.sum(axis=1) > rule.most + 1e-9).any()]
+
+
+def slot_choices(program: Program, slots: Sequence[Slot], rules: Sequence[Rule]) -> Expression:
+    """Whether each slot is taken, as the group "slots", so that every event is made up whole and the rules are kept."""
+    taken = program.unknowns("slots", len(slots), least=0.0, most=1.0, whole=True)
+    program.equal(taken.times_sparse(wholeness(slots)), 1.0)
+    for rule in rules:
+        program.at_most(taken.times_sparse(rule.matrix), rule.most)
+    return taken
 
 
 def wholeness(slots: Sequence[Slot]) -> sparse.csr_array:

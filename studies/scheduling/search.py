@@ -5,18 +5,18 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from studies.scheduling.budget import QuietDay
-from studies.scheduling.margins import Margins
+from studies.scheduling.allowance import Allowance
+from studies.scheduling.budget import Baseline
+from studies.scheduling.margins import DispersionMargins
 from studies.scheduling.planner import SMALL, Choice, Planner
-from studies.scheduling.program import GAS_COST, Goal, Solution, movement
+from studies.scheduling.program import Goal, Solution, movement
 from studies.scheduling.rules import broken
-from studies.scheduling.solver import Allowance
 from studies.scheduling.tasks import Schedule
 from timeline import InputError, Result, Summary, simulate
 
 MOST_ATTEMPTS = 4
-MOST_TWINS = 5
-SHORTFALL = 0.06  # of the limit: a flight that peaks this far above the budget is tried again
+MOST_OTHER_FAILURES = 5  # each is a whole flight
+OVERSHOOT = 0.06  # of the limit: a flight that peaks this far above the budget is tried again
 USUAL_SOLVES = 25  # for the progress bar
 
 
@@ -30,62 +30,64 @@ class Trial:
     flight: Result
 
     @cached_property
-    def twins(self) -> dict[str, Summary]:
+    def other_failures(self) -> dict[str, Summary]:
         """If one unit fails: the same schedule with each other unit failing in its place."""
         scenario = self.flight.scenario
         failures = [event for event in scenario.events if event.fail]
         if scenario.cmgs is None or len(failures) != 1:
             return {}
-        others = [unit for unit in scenario.cmgs.names if unit != failures[0].fail][:MOST_TWINS]
+        others = [unit for unit in scenario.cmgs.names if unit != failures[0].fail][:MOST_OTHER_FAILURES]
         return {unit: simulate(scenario.set({f'events."{failures[0].name}".fail': unit})).summary for unit in others}
 
     @property
-    def twins_in_trouble(self) -> int:
-        return sum(not is_clean(twin) for twin in self.twins.values()) if is_clean(self.flight.summary) else 0
+    def other_failures_in_trouble(self) -> int:
+        return (
+            sum(not is_clean(other) for other in self.other_failures.values()) if is_clean(self.flight.summary) else 0
+        )
 
 
-class Search:
+class ScheduleSearch:
     def __init__(
         self,
-        quiet: QuietDay,
+        baseline: Baseline,
         before: Result,
         step: float | None,
         allowance: Allowance,
-        margins: Margins,
+        margins: DispersionMargins,
         progress: Callable[[float, float], None],
     ) -> None:
-        self._quiet, self._tasks, solves = quiet, quiet.tasks, itertools.count(1)
+        self._baseline, self._tasks, solves = baseline, baseline.tasks, itertools.count(1)
         self._allowance = allowance
-        self._law = "predictive" if quiet.nights else None
+        self._law = "predictive" if baseline.nights else None
         self.planner = Planner(
-            quiet, step, allowance, margins, lambda: progress(done := next(solves), done + USUAL_SOLVES / 2)
+            baseline, step, allowance, margins, lambda: progress(done := next(solves), done + USUAL_SOLVES / 2)
         )
         self.trials: list[Trial] = []
-        self._first: Solution | None = None  # of the least strain, before any flight had taught anything
+        self._first: Solution | None = None  # of the least cost, before any flight had taught anything
         if not broken(self._tasks, self._tasks.as_scheduled):
             self.trials.append(Trial(self._tasks.as_scheduled, before))
             if self._law not in (None, before.scenario.momentum_management):
                 self._fly(self._tasks.as_scheduled, self._law)
 
     def run(self) -> Trial:
-        goal, limit = Goal(), self._quiet.aims.limit
+        goal, limit = Goal(), self._baseline.aims.limit
         for _ in range(MOST_ATTEMPTS if self._tasks.pieces else 0):
             choices = self._choose(goal)
             if not choices:
                 break
             trial, solution = self._best([self._prove(choice.schedule) for choice in choices]), choices[-1].solution
             summary = trial.flight.summary
-            as_planned = summary.peak_momentum_Nms <= (solution.peak + SHORTFALL) * limit
-            if is_clean(summary) and as_planned and not trial.twins_in_trouble:
+            as_planned = summary.peak_momentum_Nms <= (solution.peak + OVERSHOOT) * limit
+            if is_clean(summary) and as_planned and not trial.other_failures_in_trouble:
                 break
             if self._allowance.ran_out or not self.planner.envelope.holds_three_axes:
                 break
-            if summary.saturated and not goal.with_gas:
-                goal = Goal(with_gas=True)
-            elif solution.gas > 1e-3 and not summary.control_lost:
-                break  # the budget expected gas
+            if summary.saturated and not goal.with_thrusters:
+                goal = Goal(with_thrusters=True)
+            elif solution.propellant > 1e-3 and not summary.control_lost:
+                break  # the budget expected propellant
             else:
-                self.planner.learn(trial.schedule, trial.flight)
+                self.planner.bar(trial.schedule, trial.flight)
             self.planner.centre_on(trial.schedule)
         if not self.trials:
             raise InputError(
@@ -95,30 +97,30 @@ class Search:
         return self._best(self.trials)
 
     def _choose(self, goal: Goal) -> list[Choice]:
-        """The least strain, and then the least movement for about that strain."""
+        """The least cost, and then the least movement for about that cost."""
         planner, effort = self.planner, self.planner.effort
         if effort is SMALL:
             least = planner.best(goal, refine=True)
             if least is None:
                 return []
             self._first = self._first or (None if planner.margins else least.solution)
-            calm = planner.best(replace(goal, strain=self._eased(least.solution, effort.tie)), refine=True)
+            calm = planner.best(replace(goal, most_cost=self._eased(least.solution, effort.tie)), refine=True)
             return [least, calm] if calm else [least]
         # In a large case, whole events usually come close to the least that fractions of them reach.
         relaxed = planner.relax(goal)
         if not relaxed:
             return []
         allowed = self._eased(relaxed[-1], effort.tie)
-        calm = planner.best(replace(goal, strain=allowed))
-        if calm and calm.solution.strain > allowed + effort.tie:
+        calm = planner.best(replace(goal, most_cost=allowed))
+        if calm and calm.solution.cost > allowed + effort.tie:
             planner.centre_on(calm.schedule)
-            calmer = planner.best(replace(goal, strain=self._eased(calm.solution, effort.precision)))
+            calmer = planner.best(replace(goal, most_cost=self._eased(calm.solution, effort.precision)))
             return [calm, calmer] if calmer else [calm]
         return [calm] if calm else []
 
     @staticmethod
     def _eased(solution: Solution, share: float) -> float:
-        return solution.strain + share * solution.peak + 1e-6
+        return solution.cost + share * solution.peak + 1e-6
 
     def _fly(self, schedule: Schedule, law: str | None) -> Trial:
         for trial in self.trials:
@@ -141,7 +143,7 @@ class Search:
             (lambda trial: trial.flight.summary.control_lost, 0.0),
             (lambda trial: trial.flight.summary.thruster_impulse_Ns, 0.01),
             (lambda trial: trial.flight.summary.saturated_s * (not trial.flight.summary.thruster_impulse_Ns), 0.01),
-            (lambda trial: trial.twins_in_trouble, 0.0),
+            (lambda trial: trial.other_failures_in_trouble, 0.0),
             (
                 lambda trial: self.planner.peak_with_margin(trial.schedule, trial.flight),
                 max(self.planner.effort.tie, 0.005),
@@ -155,18 +157,18 @@ class Search:
         return min(trials, key=lambda trial: trial.flight.summary.peak_momentum_Nms)
 
     def least_peak(self) -> float | None:
-        """No schedule on the grid peaks lower [N m s] without gas, if it keeps the bias and ends as it began."""
-        found = self._first or self._bounding(Goal(any_manoeuvre=True))
-        if found and found.strain > found.peak + 1e-3:  # even the best pays a penalty, so this is no bound on a peak
-            found = self._bounding(Goal(any_manoeuvre=True, bare=True))
-        return max(found.bound, 0.0) * self._quiet.aims.limit if found else None
+        """No schedule on the grid peaks lower [N m s] without propellant, if it keeps the bias and ends as it began."""
+        found = self._first or self._bounding(Goal(for_bound=True))
+        if found and found.cost > found.peak + 1e-3:  # even the best pays a penalty, so this is no bound on a peak
+            found = self._bounding(Goal(for_bound=True, bare=True))
+        return max(found.bound, 0.0) * self._baseline.aims.limit if found else None
 
-    def least_gas(self) -> float | None:
-        """No schedule on the grid needs less gas [N s], even with the best timed firings."""
+    def least_propellant(self) -> float | None:
+        """No schedule on the grid needs less propellant [N s], even with the best timed firings."""
         if not (self._tasks.scenario.uses_thrusters and self.planner.envelope.holds_three_axes):
             return None
-        found = self._bounding(Goal(any_manoeuvre=True, bare=True, with_gas=True))
-        return max(found.bound, 0.0) / GAS_COST * self.planner.program.gas_unit if found else None
+        found = self._bounding(Goal(for_bound=True, bare=True, with_thrusters=True))
+        return max(found.bound, 0.0) * self.planner.program.propellant_unit if found else None
 
     def _bounding(self, goal: Goal) -> Solution | None:
         if self.planner.effort is not SMALL:

@@ -9,15 +9,15 @@ from studies.parallel import Progress
 from studies.report.display import Display
 from studies.report.page import Page
 from studies.run_study import RunStudy
-from studies.scheduling.budget import QuietDay
+from studies.scheduling.allowance import Allowance
+from studies.scheduling.budget import Baseline
 from studies.scheduling.findings import Findings, Move
 from studies.scheduling.grid import MOST_SLOTS, total_width
-from studies.scheduling.margins import Margins
+from studies.scheduling.margins import DispersionMargins
 from studies.scheduling.odds import CASES, dispersed_inputs, odds_of
 from studies.scheduling.page import rescheduling_page
 from studies.scheduling.rules import broken, rules_for
-from studies.scheduling.search import Search, is_clean
-from studies.scheduling.solver import Allowance
+from studies.scheduling.search import ScheduleSearch, is_clean
 from studies.scheduling.tasks import Schedule, Tasks
 from studies.study import FORMAT, Study
 from timeline import InputError, Result, Scenario, Source, aerie_plan, check_memory, load, simulate, timeline_csv
@@ -66,7 +66,7 @@ def optimize(
     workers: int | None = 1,
     progress: Progress | None = None,
 ) -> Rescheduling:
-    """Move and split events to use the least gas, then for the lowest peak, then to change the least.
+    """Move and split events to use the least propellant, then for the lowest peak, then to change the least.
 
     `step` is the spacing of the starts tried and `time_limit` is the solver's, both in seconds.
     The peak includes a margin for the scenario's dispersions, and the new schedule is flown in `cases` draws of them,
@@ -89,13 +89,16 @@ def optimize(
         raise InputError(f"workers: must be 1 or more, not {workers}")
     if step is not None and not (least := total_width(tasks) / MOST_SLOTS) < step < math.inf:
         raise InputError(f"step: must be finite and more than {least:.3g} s for these windows, not {step:g}")
-    quiet, before = QuietDay(tasks), simulate(tasks.scenario)
+    baseline, before = Baseline(tasks), simulate(tasks.scenario)
     allowance, movable = Allowance(time_limit), [slot.piece.event for slot in tasks.as_scheduled]
-    margins = Margins(dispersed_inputs(tasks), movable, quiet.period if quiet.nights else None)
-    search = Search(quiet, before, step, allowance, margins, progress or (lambda done, total: None))
+    margins = DispersionMargins(dispersed_inputs(tasks), movable, baseline.period if baseline.nights else None)
+    search = ScheduleSearch(baseline, before, step, allowance, margins, progress or (lambda done, total: None))
     best = search.run()
     clean = is_clean(best.flight.summary)
-    bound_peak, bound_gas = search.least_peak() if tasks.pieces else None, 0.0 if clean else search.least_gas()
+    bound_peak, bound_propellant = (
+        search.least_peak() if tasks.pieces else None,
+        0.0 if clean else search.least_propellant(),
+    )
     of_search, of_day = list(tasks.notes), [*_breaches(tasks), *best.flight.summary.warnings]
     if not tasks.pieces:
         of_search.append("No event can move: give earliest or latest to those that may.")
@@ -109,10 +112,10 @@ def optimize(
         after=_sampled_as(day, best.flight),
         moves=_moves(best.schedule),
         bound_peak_Nms=bound_peak,
-        bound_gas_Ns=bound_gas,
+        bound_gas_Ns=bound_propellant,
         step_s=search.planner.step,
         flights=len(search.trials),
-        other_failures=best.twins if clean else {},
+        other_failures=best.other_failures if clean else {},
         warnings=[*of_search, *of_day],
         dispersed=odds,
         search_warnings=of_search,

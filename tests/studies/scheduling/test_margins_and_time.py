@@ -1,8 +1,8 @@
 import pytest
 from pytest import approx
+from scipy import optimize as scipy_optimize
 
 from studies import optimize
-from studies.scheduling import solver
 from tests.support import body
 from timeline import InputError
 
@@ -35,9 +35,9 @@ def test_a_schedule_does_not_rest_on_timing_that_is_dispersed():
 @pytest.fixture
 def limits(monkeypatch):
     """The time limit of each solve."""
-    seen, real = [], solver.milp
+    seen, real = [], scipy_optimize.milp
     monkeypatch.setattr(
-        solver, "milp", lambda *a, **keys: seen.append(keys["options"]["time_limit"]) or real(*a, **keys)
+        scipy_optimize, "milp", lambda *a, **keys: seen.append(keys["options"]["time_limit"]) or real(*a, **keys)
     )
     return seen
 
