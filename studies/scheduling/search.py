@@ -104,7 +104,10 @@ class ScheduleSearch:
             if least is None:
                 return []
             self._first = self._first or (None if planner.margins else least.solution)
-            calm = planner.best(replace(goal, most_cost=self._eased(least.solution, effort.tie)), refine=True)
+            allowed = self._eased(least.solution, effort.tie)
+            calm = planner.best(replace(goal, most_cost=allowed), refine=True)
+            if calm and calm.solution.cost < allowed + 1e-6 and not any(slot.is_change for slot in calm.schedule):
+                return [calm]  # a move that the budget sees no gain in could win only by a transient in its flight
             return [least, calm] if calm else [least]
         # In a large case, whole events usually come close to the least that fractions of them reach.
         relaxed = planner.relax(goal)

@@ -60,7 +60,7 @@ class Tasks:
         if len(movable) > most_movable:
             raise InputError(
                 f"{scenario.source}: events: {len(movable):,} have windows, and the limit is {most_movable}; "
-                "name some in constraints.fixed, or take a shorter stretch"
+                "name some in constraints.fixed, or take a shorter duration"
             )
         self.moved_vents = {event.vent for event in scenario.events if event.name in movable}
         self.events = [self._pinned(event) for event in scenario.events]

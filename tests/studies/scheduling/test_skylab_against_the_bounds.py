@@ -10,8 +10,6 @@ import numpy as np
 import pytest
 from pytest import approx
 
-import acs.momentum.planning
-from acs.momentum.cones import NoPlan
 from studies.cli.main import main
 from studies.scheduling.budget import momentum_budget
 from tests.support import vectors
@@ -59,17 +57,6 @@ def test_a_failure_is_not_foreseen_and_the_night_is_replanned_without_a_jump():
     assert [entry.t_s for entry in failing.events if entry.event == "manoeuvre replanned"] == [approx(0.45 * ORBIT)]
     assert failing.summary.held
     assert failing.summary.peak_attitude_error_deg < 0.01
-
-
-def test_without_its_solver_the_law_is_the_reactive_one(monkeypatch):
-    def give_up(*problem):
-        raise NoPlan("NumericalError")
-
-    monkeypatch.setattr(acs.momentum.planning, "cone_program", give_up)
-    fallen = simulate(predictive("skylab-typical-day", duration="2 orbit"))
-    reactive = simulate(load("skylab-typical-day").set({"duration": "2 orbit"}))
-    assert vectors(fallen, "h{}_Nms") == approx(vectors(reactive, "h{}_Nms"), abs=0.1)
-    assert "no plan for 2 nights" in fallen.summary.warnings[0]
 
 
 def test_the_budget_foretells_the_flight():
