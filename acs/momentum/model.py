@@ -107,13 +107,25 @@ class MomentumModel:
         self.add_inertial(so_far[np.searchsorted(when, np.arange(len(reference.times)))])
         return Firings(impulses, propellant)
 
+    def add_nozzles(self, arms: Array, allowed: Array, stages: int) -> Expression:
+        """Each nozzle's impulse [N s] in each of the `allowed` intervals (n - 1,), for `arms` (nozzles, 3) [m].
+
+        It costs what `add_firings` does. An impulse that is not fired rests on its bound, which suits a simplex solver.
+        """
+        size = self._scale / np.linalg.norm(arms, axis=1).max()
+        fired = self.program.unknowns("nozzle impulse", int(allowed.sum()), len(arms), scale=size, least=0.0)
+        each = concatenate([np.zeros((1, len(arms))), fired])[allowed.cumsum() * allowed]
+        impulses = matvec(_midway_attitude(self.reference) @ arms.T, each)
+        self.add_impulses("impulse fired", impulses, _stage_starts(len(allowed) + 1, stages))
+        return fired
+
     def add_impulses(self, name: str, impulses: Expression, carried_at: Array) -> None:
         """Inertial `impulses` (n - 1, 3), one in each interval. Their sum is carried at these indices of the times."""
         self.add_inertial(self._running_sum(name, impulses, carried_at))
 
     def add_choices(self, taken: Expression, impulses: Array, stages: int) -> None:
         """Each of `taken` (choices,) times its own running inertial impulse, in `impulses` (n, 3, choices)."""
-        firsts = np.linspace(0, len(impulses), stages, endpoint=False).astype(int)
+        firsts = _stage_starts(len(impulses), stages)
         stage = firsts.searchsorted(np.arange(len(impulses)), "right") - 1
         carried = self.program.unknowns("impulse chosen", stages, 3, scale=self._scale)
 
@@ -153,6 +165,10 @@ class MomentumModel:
         total = carried[stage] + impulses[since * counted].swapaxes(1, 2).dot(counted[:, None])
         self.program.equal(carried[1:], total[firsts[1:] - 1] + impulses[firsts[1:] - 1])
         return total
+
+
+def _stage_starts(times: int, stages: int) -> Array:
+    return np.arange(stages) * times // stages
 
 
 def _midway(values: Expression) -> Expression:

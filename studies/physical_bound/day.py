@@ -11,7 +11,7 @@ from acs.momentum.budget import Night, ReferenceTrajectory
 from acs.momentum.horizon import INSTANT, STEPS, horizon_times
 from acs.momentum.nights import usable_eclipses
 from studies.histories import vector
-from studies.physical_bound.envelope import Envelope, propellant_prices, unit_rows
+from studies.physical_bound.envelope import Envelope, thruster_arms, unit_rows
 from timeline import Forecast, Occurrence, Result
 
 TOTAL = "total_{}_Nms"  # the history's inertial momentum
@@ -29,7 +29,7 @@ class Day:
     dark: Array  # (n,) whether the attitude may be offset
     max_offset: float
     envelope: Envelope
-    prices: Array  # (faces, 3) of propellant
+    arms: Array  # (nozzles, 3) N m s for each N s
 
     @property
     def scale(self) -> float:
@@ -79,7 +79,7 @@ def day_of(result: Result, forecast: Forecast, occurrences: Sequence[Occurrence]
         _dark_times(times, nights),
         scenario.control.max_offset,
         Envelope(scenario.model_copy(update={"events": tuple(gone)}), times),
-        propellant_prices(forecast.unloader),
+        thruster_arms(scenario),
     )
 
 

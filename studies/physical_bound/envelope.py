@@ -1,14 +1,11 @@
 """What the cluster can hold through the day, and what thrusters can take off it, as a linear program sees them."""
 
-import itertools
-
 import numpy as np
 
 from acs.cmg.assembly import assemble
 from acs.cmg.cluster import JOINTS, SPIN
 from acs.cmg.envelope import is_spherical, reaches, spread_directions
 from acs.jit.records import Array
-from acs.momentum.unloading import Unloader
 from timeline import Scenario
 
 _BETWEEN_NORMALS = 1.02  # a corner may lie 8 deg from the nearest of 300 directions, and so 1 % further out
@@ -76,11 +73,6 @@ class Envelope:
 
 def unit_rows(vectors: Array) -> Array:
     return np.asarray(vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-300))
-
-
-def propellant_prices(thrusters: Unloader | None) -> Array:
-    """(faces, 3) N s for each N m s. With no thrusters, of imagined ones on a 1 m arm about each axis."""
-    return thrusters.prices if thrusters else np.array(list(itertools.product((-1.0, 1.0), repeat=3)))
 
 
 def thruster_arms(scenario: Scenario) -> Array:

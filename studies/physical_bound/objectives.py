@@ -4,7 +4,7 @@ Both are cone programs on the linear model of `acs.momentum.model`, with an offs
 
     least peak:         minimise p             with |h_i| <= p                and |a_i| <= max_offset
     least usage:        minimise s             with h_i in s x envelope_i     and |a_i| <= max_offset
-    least propellant:   minimise sum cost(u)   with h_i in envelope_i         and |a_i| <= max_offset
+    least propellant:   minimise sum u         with h_i in envelope_i         and |a_i| <= max_offset
 
 A day is `periodic` if it opens with any momentum and ends with the same, so that the day before could have left it.
 """
@@ -58,8 +58,8 @@ def fits(day: Day, opening: Opening) -> bool:
 def least_propellant(day: Day, ending: Array, room: Array) -> float:
     """[N s] from the day's opening to the cluster momentum `ending`, inside shares `room` (n,) of the envelope."""
     model, reference = _model(day, "as given"), day.reference
-    propellant = model.add_firings(np.arange(len(reference.times) - 1), day.prices).propellant
-    unit = day.scale * np.abs(day.prices).max()
+    propellant = model.add_nozzles(day.arms, np.ones(len(day.pushes), bool), stages=len(day.free))
+    unit = day.scale / np.linalg.norm(day.arms, axis=1).max()
     model.program.equal(model.gathered[-1], reference.to_inertial[-1] @ (ending - day.free[-1]))
     model.program.minimise(propellant / unit)
     least = float(_solve_inside_envelope(day, model, room)[propellant].sum())

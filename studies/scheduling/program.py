@@ -27,7 +27,7 @@ from acs.momentum.horizon import INSTANT, floor_of
 from acs.momentum.model import MomentumModel
 from acs.momentum.program import Program
 from acs.momentum.solver import LinearSolver
-from studies.physical_bound.envelope import Envelope, propellant_prices, thruster_arms, unit_rows
+from studies.physical_bound.envelope import Envelope, thruster_arms, unit_rows
 from studies.scheduling.budget import Ledger
 from studies.scheduling.diving import dive
 from studies.scheduling.manoeuvres import NightPlan, gentle_shapes
@@ -128,8 +128,8 @@ class ScheduleProgram:
         self.ledger, self.slots, self._envelope, self._plan = ledger, slots, envelope, plan
         self._aims, self._rules = ledger.baseline.aims, rules_for(ledger.baseline.tasks, slots)
         self.timed_out = False  # in any solve
-        longest_arm = float(np.linalg.norm(thruster_arms(ledger.baseline.scenario), axis=1).max())
-        self.propellant_unit = self._aims.limit / longest_arm  # N s
+        self._arms = thruster_arms(ledger.baseline.scenario)
+        self.propellant_unit = self._aims.limit / float(np.linalg.norm(self._arms, axis=1).max())  # N s
         self._free = plan.momentum - ledger.reference.in_body(impulse)
         self._impulses = np.zeros((*self._free.shape, len(slots)))
         for column, slot in enumerate(slots):
@@ -192,11 +192,7 @@ class ScheduleProgram:
         if (key := (goal.for_bound, goal.with_thrusters)) in self._built:
             return self._built[key]
         program, aims, plan = Program(), self._aims, self._plan
-        reference, nights, unloader = (
-            self.ledger.reference,
-            self.ledger.nights,
-            self.ledger.baseline.tasks.forecast.unloader,
-        )
+        reference, nights = self.ledger.reference, self.ledger.nights
         taken = slot_choices(program, self.slots, self._rules)
         model = MomentumModel(program, reference, self._free, aims.limit)
         model.add_choices(taken, self._impulses, STAGES)
@@ -209,8 +205,7 @@ class ScheduleProgram:
         model.add_night_offsets(nights, aims.max_offset * points - plan.points, about=plan.momentum)
         propellant = affine(0.0)
         if goal.with_thrusters:
-            firings = model.add_firings(np.flatnonzero(reference.times[1:] >= 0), propellant_prices(unloader))
-            propellant = firings.propellant.sum() / self.propellant_unit
+            propellant = model.add_nozzles(self._arms, reference.times[1:] >= 0, STAGES).sum() / self.propellant_unit
         self._built[key] = _Dynamics(program, taken, model.momentum / aims.limit, points.reshape(-1, 3), propellant)
         return self._built[key]
 
