@@ -26,7 +26,7 @@ class RunStudy(Study):
     """One run, with its report and its files."""
 
     result: Result
-    with_bound: bool | None = None  # None: in the report alone, and only if the run saturates or uses gas
+    with_bound: bool | None = None  # None: in the report alone, and only if the run fails or uses propellant
 
     @cached_property
     def bound(self) -> Bound:

@@ -1,1 +1,1 @@
-"""What any momentum law could have done with a day: the least peak and the least gas."""
+"""What any momentum law could have done with a day: the least peak and the least propellant."""

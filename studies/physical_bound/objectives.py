@@ -1,12 +1,13 @@
-"""The least peak and the least propellant of a day, over everything that a law could choose.
+"""The least peak, usage and propellant of a day, over everything that a law could choose.
 
-Both are cone programs on the linear model of `acs.momentum.model`, with an offset of any shape at each dark time:
+All are cone programs on the linear model of `acs.momentum.model`, with an offset of any shape at each dark time:
 
     least peak:         minimise p             with |h_i| <= p                and |a_i| <= max_offset
     least usage:        minimise s             with h_i in s x envelope_i     and |a_i| <= max_offset
     least propellant:   minimise sum u         with h_i in envelope_i         and |a_i| <= max_offset
 
-A day is `periodic` if it opens with any momentum and ends with the same, so that the day before could have left it.
+where u >= 0 is each nozzle's impulse. A day opens with its momentum `as given`, or with `any`. It is `periodic` if it
+opens with any and ends with the same, so that the day before could have left it.
 """
 
 from typing import Literal
@@ -26,7 +27,7 @@ CUT_PRECISION = 0.005  # of the envelope: less than the error of its hull
 FAR_FETCHED = 3.0  # times the unmanaged peak: no cluster is sized for that
 GAP = 1e-5  # of the envelope, so that a least propellant near zero is still good to a tenth of a newton second
 
-Opening = Literal["as given", "periodic"]
+Opening = Literal["as given", "periodic", "any"]
 
 
 def least_peak(day: Day) -> float | None:

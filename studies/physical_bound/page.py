@@ -12,23 +12,21 @@ def bound_blocks(found: Bound, summary: Summary, display: Display) -> Iterator[B
     yield Text(found.sentence, in_terminal=True)
     if found.finding == "not applicable":
         return
-    peak, gas = found.least_peak_Nms, found.least_gas_Ns
-    least_peak = "needs gas" if peak is None else f"{display.number(peak, 'momentum')} with no gas"
-    least_peak += ", to end as it began"
+    peak, least = found.least_peak_Nms, found.least_gas_Ns
+    least_peak = "needs propellant" if peak is None else f"{display.number(peak, 'momentum')} with no propellant"
+    flown = display.number(summary.peak_momentum_Nms, "momentum")
     rows: list[tuple[str, ...]] = [
-        (display.label("Peak momentum", "momentum"), display.number(summary.peak_momentum_Nms, "momentum"), least_peak)
+        (display.label("Peak momentum", "momentum"), flown, f"{least_peak}, to end as it began")
     ]
     caption = (
-        "The least is from a linear budget with perfect foresight and no gimbal stops. Its peak is with no gas, "
+        "The least is from a linear budget with perfect foresight and no gimbal stops. Its peak is with no propellant, "
         "from any opening momentum, ending where it began. A run that is free to end elsewhere can peak lower."
     )
-    if gas is not None:
-        rows.append(
-            (
-                display.label("Gas", "impulse"),
-                *(display.number(one, "impulse") for one in (summary.thruster_impulse_Ns, gas)),
-            )
+    if least is not None:
+        flown, needed = (display.number(one, "impulse") for one in (summary.thruster_impulse_Ns, least))
+        rows.append((display.label("Propellant", "impulse"), flown, f"{needed}, to end as this run did"))
+        caption += (
+            " Its propellant is from this run's opening momentum to its final one, going no further past the "
+            f"saturation limit, and may be up to {display.amount(found.gas_error_Ns or 0.0, 'impulse')} too high."
         )
-        error = display.amount(found.gas_error_Ns or 0.0, "impulse")
-        caption += f" Its gas is from this run's opening momentum to its final one, and may be up to {error} too high."
     yield Table("What any law could reach", ("", "Flown", "Least"), rows, caption, in_terminal=True)

@@ -10,6 +10,11 @@ from studies.report.page import Tone
 from timeline import Result, Scenario, Summary
 
 LONG_RUN = 3 * 86400.0
+SINGULAR_SHARE = 0.1  # of the time short of torque. On the way to a singularity, the rate limit is met first
+THREE_GIMBALS = (
+    "Three single gimbals have singularities inside their envelope, and no fourth to steer round them: "
+    "that is the cause."
+)
 CAUSES = {
     "saturation": "saturation",
     "singularity": "a singularity",
@@ -56,26 +61,25 @@ def verdict(result: Result, display: Display) -> str:
         how = "of detumbling" if scenario.pointing_mode.detumbles else "with control off"
         return f"Turns at {rate} after {elapsed(summary.end_s)} {how}."
     error = f"{pointing_error(summary.peak_attitude_error_deg)} deg"
-    gas = (
-        f"{display.amount(summary.thruster_impulse_Ns, 'impulse')} of gas" if summary.thruster_impulse_Ns else "no gas"
-    )
+    impulse = summary.thruster_impulse_Ns
+    spent = f"{display.amount(impulse, 'impulse')} of propellant" if impulse else "no propellant"
     if summary.held:
         units = " and then ".join(dict.fromkeys(_units(result, time) for time in (0.0, summary.end_s)))
         return (
-            f"Holds on {units}: momentum peaks at {_peak(result, display)}, with {gas} and an error of at most {error}."
-            + _instability(summary)
+            f"Holds on {units}: momentum peaks at {_peak(result, display)}, "
+            f"with {spent} and an error of at most {error}.{_instability(summary)}"
         )
     troubles = [_saturation(result)] if summary.saturated else []
     if summary.first_control_loss_s is not None:
         troubles.append(f"loses control at {_when(result, summary.first_control_loss_s)}{_cause(summary)}")
     if not summary.saturated:
         troubles[0] += f" on {_units(result, summary.first_control_loss_s or 0.0)}"
-    sentence = f"{' and '.join(troubles)}, with {gas} and an error of up to {error}"
+    sentence = f"{' and '.join(troubles)}, with {spent} and an error of up to {error}"
     if summary.saturated and summary.orbits and summary.capacity_Nms:
         sentence += (
             f"; {sum(not orbit.saturated for orbit in summary.orbits)} of {len(summary.orbits)} orbits are clear"
         )
-    return sentence[0].upper() + sentence[1:] + "." + _lapses(result) + _instability(summary) + _other_laws(result)
+    return sentence[0].upper() + sentence[1:] + "." + _lapses(result) + _instability(summary) + _steering(result)
 
 
 def _units(result: Result, seconds: float) -> str:
@@ -153,11 +157,31 @@ def loss_cause(summary: Summary) -> str | None:
         return "instability"
     if summary.capacity_Nms == 0:
         return "too_few_units"
-    return max(summary.shortfall, key=lambda name: summary.shortfall[name].impulse_Nms, default="controller")
+    return shortfall_cause(summary) or "controller"
 
 
-def _other_laws(result: Result) -> str:
+def shortfall_cause(summary: Summary) -> str | None:
+    """What most kept the cluster from delivering its torque, as a key of `CAUSES`."""
+    return max(summary.shortfall, key=lambda name: summary.shortfall[name].impulse_Nms, default=None)
+
+
+def is_singular_on_three_gimbals(result: Result) -> bool:
+    """Whether the cluster fell short at a singularity of three single gimbals, which have no null motion."""
+    summary, cmgs = result.summary, result.scenario.cmgs
+    cause = loss_cause(summary) or shortfall_cause(summary)
+    if cmgs is None or cmgs.kind != "single-gimbal" or cause not in ("singularity", "rate_limit"):
+        return False
+    when = summary.first_control_loss_s or summary.first_saturation_s or summary.end_s
+    faults = [span for span in result.spans if span.kind in ("fail", "stick") and span.start_s <= when + TICK]
+    free = len(cmgs.names) - len({span.subject.partition(".")[0] for span in faults})
+    seconds = {cause: missed.time_s for cause, missed in summary.shortfall.items()}
+    return free == 3 and seconds.get("singularity", 0.0) > SINGULAR_SHARE * sum(seconds.values())
+
+
+def _steering(result: Result) -> str:
     """A loss inside the envelope depends on the path that our laws took through it."""
+    if is_singular_on_three_gimbals(result):
+        return f" {THREE_GIMBALS}"
     if result.summary.saturated or loss_cause(result.summary) not in ("singularity", "stop", "steering_law"):
         return ""
     managed = " or control.momentum_management" * (result.scenario.momentum_management != "off")
