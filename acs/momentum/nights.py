@@ -11,16 +11,12 @@ SHORTEST_NIGHT = 0.1  # of an orbit: a shorter one would be spent slewing
 DAYTIME_WINDOW = 0.38  # of an orbit, like a night at low beta
 
 
-def usable_eclipses(eclipses: Sequence[tuple[float, float]], period: float) -> list[Night]:
-    return [Night(dusk, dawn) for dusk, dawn in eclipses if dawn - dusk >= SHORTEST_NIGHT * period]
-
-
 def chances_to_unload(
     eclipses: Sequence[tuple[float, float]], period: float, end: float
 ) -> Iterator[tuple[Night, bool]]:
     """Each usable eclipse, and a window in each orbit that has none, with whether it is dark."""
     last = 0.0
-    for night in [*usable_eclipses(eclipses, period), None]:
+    for night in [*(Night(*ends) for ends in eclipses if ends[1] - ends[0] >= SHORTEST_NIGHT * period), None]:
         while (night.dusk if night else end) - last > 1.5 * period:
             yield Night(last + period / 2, last + period / 2 + DAYTIME_WINDOW * period), False
             last += period

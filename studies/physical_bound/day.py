@@ -9,7 +9,7 @@ import numpy as np
 from acs.jit.records import Array
 from acs.momentum.budget import Night, ReferenceTrajectory
 from acs.momentum.horizon import INSTANT, STEPS, horizon_times
-from acs.momentum.nights import usable_eclipses
+from acs.momentum.nights import chances_to_unload
 from studies.histories import vector
 from studies.physical_bound.envelope import Envelope, thruster_arms, unit_rows
 from timeline import Forecast, Occurrence, Result
@@ -97,7 +97,8 @@ def _nights(result: Result, forecast: Forecast) -> list[Night]:
         return []
     if scenario.control.daytime_offsets:
         return [Night(0.0, 2 * scenario.duration)]
-    return usable_eclipses(forecast.setting.eclipses, forecast.period)
+    chances = chances_to_unload(forecast.setting.eclipses, forecast.period, scenario.duration)
+    return [night for night, is_dark in chances if is_dark]
 
 
 def _times(end: float, nights: Sequence[Night], step: float, occurrences: Sequence[Occurrence]) -> Array:

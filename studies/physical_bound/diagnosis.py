@@ -70,10 +70,10 @@ def _steering(result: Result, day: Day) -> str | None:
         cause, trouble = shortfall_cause(summary), "torque was lost"
     else:
         return None
+    fitted = f"The cluster's envelope could hold this day's momentum, but {trouble}"
     if is_singular_on_three_gimbals(result):
-        return f"The cluster's envelope could hold this day's momentum, but {trouble}. {THREE_GIMBALS}"
-    to_cause = "" if cause in (None, "saturation") else f" to {LOSS_CAUSES[str(cause)]}"
-    return f"The cluster's envelope could hold this day's momentum, but {trouble}{to_cause}."
+        return f"{fitted}. {THREE_GIMBALS}"
+    return f"{fitted}." if cause in (None, "saturation") else f"{fitted} to {LOSS_CAUSES[str(cause)]}."
 
 
 def _other_schedule(

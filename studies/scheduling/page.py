@@ -47,9 +47,8 @@ def _bounds(study: Findings, display: Display) -> str:
     said = []
     if study.bound_peak_Nms is not None:
         least = display.amount(study.bound_peak_Nms, "momentum")
-        said.append(
-            f"The solver's bound: without propellant, no schedule on a {number(study.step_s)} s grid peaks below {least}."
-        )
+        grid = f"a {number(study.step_s)} s grid"
+        said.append(f"The solver's bound: without propellant, no schedule on {grid} peaks below {least}.")
     if study.bound_gas_Ns and study.bound_gas_Ns > 1e-3 * study.after.summary.thruster_impulse_Ns:
         said.append(f"At least {display.amount(study.bound_gas_Ns, 'impulse')} of propellant is unavoidable.")
     elif study.after.summary.thruster_impulse_Ns and study.bound_gas_Ns is not None:
@@ -60,7 +59,8 @@ def _bounds(study: Findings, display: Display) -> str:
 
 def _odds(odds: Odds) -> str:
     return (
-        f"Under the scenario's dispersions it holds in {odds.held} of {odds.cases} cases, and {odds.used_gas} use propellant. "
+        f"Under the scenario's dispersions it holds in {odds.held} of {odds.cases} cases, "
+        f"and {odds.used_gas} use propellant. "
         f"With 95 % confidence its chance of holding is from {odds.held_low:.0%} to {odds.held_high:.0%}; "
         "desat montecarlo on the new scenario.toml narrows that."
     )

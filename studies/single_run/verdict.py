@@ -171,7 +171,8 @@ def is_singular_on_three_gimbals(result: Result) -> bool:
     cause = loss_cause(summary) or shortfall_cause(summary)
     if cmgs is None or cmgs.kind != "single-gimbal" or cause not in ("singularity", "rate_limit"):
         return False
-    when = summary.first_control_loss_s or summary.first_saturation_s or summary.end_s
+    troubles = (entry.t_s for entry in result.events if entry.event in ("saturation", "thrusters cover"))
+    when = summary.first_control_loss_s or next(troubles, summary.end_s)
     faults = [span for span in result.spans if span.kind in ("fail", "stick") and span.start_s <= when + TICK]
     free = len(cmgs.names) - len({span.subject.partition(".")[0] for span in faults})
     seconds = {cause: missed.time_s for cause, missed in summary.shortfall.items()}

@@ -103,6 +103,20 @@ def test_small_offsets_and_any_impulses_give_the_momentum_of_the_exact_budget(sk
     assert answer[propellant] == approx(np.abs(fired).sum(axis=1), rel=1e-3)
 
 
+def test_chosen_events_add_their_impulses_and_nozzles_fire_only_when_allowed(skylab):
+    reference, program = skylab[0], Program()
+    count, arms = len(reference.times), 2 * np.r_[np.eye(3), -np.eye(3)]
+    impulses, free = RANDOM.normal(size=(count, 3, 2)).cumsum(axis=0), np.zeros((count, 3))
+    model = MomentumModel(program, reference, free, 10.0)
+    model.add_choices(program.unknowns("taken", 2, least=[1, 0], most=[1, 0]), impulses, stages=5)
+    fired = model.add_nozzles(arms, np.arange(count - 1) == count - 2, stages=5)
+    program.equal(model.momentum[-1])
+    program.minimise(fired)
+    answer, chosen = LinearSolver(program).solve(), reference.in_body(impulses[:, :, 0])
+    assert answer[model.momentum][:-1] == approx(chosen[:-1], abs=1e-4)
+    assert answer.cost == approx(np.abs(chosen[-1]).sum() / 2, rel=1e-3)
+
+
 def test_with_no_nights_and_no_thrusters_the_momentum_is_the_free_one(skylab):
     reference, program = skylab[0], Program()
     free = reference.free_momentum(np.zeros(3))

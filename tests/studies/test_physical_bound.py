@@ -1,11 +1,17 @@
 """The bound against closed forms, and against an independent linear budget of Skylab's days."""
 
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
 import pytest
 from pytest import approx
 
 import studies
+from acs import STEERING_LAWS, SteeringLaw
 from studies.report.display import Display
 from studies.report.page import Text
+from studies.single_run.verdict import verdict
 from tests.support import body
 from timeline import load, simulate
 
@@ -36,7 +42,7 @@ def test_a_push_and_its_return_are_best_met_half_way():
 
 
 @pytest.mark.parametrize("cmgs", [WHEELS, {"momentum": 10 / 3}])
-def test_gas_must_take_off_what_the_cluster_does_not_keep(cmgs):
+def test_propellant_must_take_off_what_the_cluster_does_not_keep(cmgs):
     result = pushed(15, 15, cmgs=cmgs)
     found = studies.bound(result)
     assert found.least_gas_Ns == approx((30 - result.summary.final_momentum_Nms[0]) / ARM, rel=0.01)
@@ -47,6 +53,72 @@ def test_gas_must_take_off_what_the_cluster_does_not_keep(cmgs):
 def test_a_steady_torque_is_the_vehicles_fault():
     result = simulate(body([1e4] * 3, 800, cmgs=WHEELS, events=[{"torque": [0.05, 0, 0]}]))
     assert (studies.bound(result).finding, studies.bound(result).least_gas_Ns) == ("vehicle", None)
+
+
+def test_a_day_that_fits_only_once_blames_its_opening_and_not_the_vehicle():
+    """15 N m s fits between limits of 9.5 each way, from any opening below -5.5."""
+    day = body([1e4] * 3, 300, cmgs=WHEELS, events=[{"torque": [0.05, 0, 0]}])
+    found = studies.bound(simulate(day))
+    assert found.finding == "opening" and "not day after day" in found.sentence
+    assert studies.bound(simulate(day.set({"initial.momentum": [-7, 0, 0]}))).finding == "holds"
+
+
+def test_a_sentence_does_not_promise_no_propellant_beside_a_least_of_some():
+    """9.4 N m s fits, but the controller overshoots the limit of 9.5, and the thrusters then unload well below it."""
+    result = pushed(9.4)
+    found, unloaded = studies.bound(result), 9.4 - result.summary.final_momentum_Nms[0]
+    assert unloaded > 1 and (found.finding, found.least_gas_Ns) == ("law", approx(unloaded / ARM, rel=0.02))
+    assert found.sentence.startswith("Any law needs propellant to end with this run's momentum")
+
+
+@pytest.mark.parametrize("law", ["off", "reactive", "predictive"])
+def test_the_law_that_was_flown_is_never_the_advice(law):
+    flown = simulate(load("skylab-typical-day", {"duration": "2 orbit", "control.momentum_management": law}))
+    found = studies.bound(replace(flown, summary=replace(flown.summary, thruster_impulse_Ns=10.0)))
+    assert found.finding == "law" and f'"{law}"' not in found.sentence
+    assert ('"predictive"' in found.sentence) == (law != "predictive")
+
+
+class Idle(SteeringLaw):
+    kind: Literal["idle"] = "idle"
+
+    def rates(self, demand):
+        return np.zeros(len(demand.positions))
+
+
+@pytest.mark.parametrize(("torque", "finding"), [(0.05, "steering"), (0.5, "vehicle")])
+def test_a_poor_steering_law_is_blamed_only_if_the_momentum_would_have_fitted(monkeypatch, torque, finding):
+    """In 100 s the wheels of 10 N m s are asked for 5, or for 50."""
+    monkeypatch.setitem(STEERING_LAWS._specs, "idle", Idle)
+    idle = WHEELS | {"steering": "idle"}
+    study = studies.run(body([1e3] * 3, 100, cmgs=idle, events=[{"torque": [torque, 0, 0]}]))
+    assert study.result.summary.control_lost and not study.result.summary.saturated
+    assert study.bound.finding == finding
+    assert study.bound.sentence.endswith("control was lost to the steering law.") == (finding == "steering")
+    assert Text(study.bound.sentence, in_terminal=True) in study.page(Display()).blocks
+
+
+def test_three_single_gimbals_lost_at_an_inner_singularity_say_so():
+    """Two rotors start opposed along y and the third is gimballed about y, so none can give torque about it."""
+    cmgs = {
+        "kind": "single-gimbal",
+        "momentum": 10,
+        "axes": AXES,
+        "zero_directions": [[0, 1, 0], [1, 0, 0], [0, -1, 0]],
+    }
+    cmgs["start_angles"] = {"value": [0, 0, 0], "unit": "deg"}
+    result = simulate(body([100] * 3, 30, cmgs=cmgs, events=[{"torque": [0, 2, 0], "duration": 2}]))
+    found = studies.bound(result)
+    assert result.summary.control_lost and found.finding == "steering"
+    for sentence in (found.sentence, verdict(result, Display())):
+        assert "Three single gimbals have singularities inside their envelope" in sentence
+
+
+def test_three_single_gimbals_that_are_only_slow_do_not_blame_a_singularity():
+    cmgs = {"kind": "single-gimbal", "count": 4, "momentum": 10, "rate_limit": "0.001 rad/s"}
+    result = simulate(body([1e3] * 3, 60, cmgs=cmgs, events=[{"torque": [0, 0, 0.3], "duration": 10}]).fail("cmg1"))
+    assert studies.bound(result).sentence.endswith("control was lost to a rate limit.")
+    assert "singularit" not in verdict(result, Display())
 
 
 def test_wheels_hold_more_toward_a_corner_than_their_capacity():
