@@ -96,13 +96,6 @@ class Expression:
         """A row for each element, in C order."""
         return (self * 1.0)._matrix
 
-    def sparse(self, unknowns: int) -> Any:
-        """The same as one of SciPy's CSR arrays, with a column for each of so many `unknowns`."""
-        from scipy.sparse import csr_array
-
-        starts, columns, weights = self.coefficients()
-        return csr_array((weights, columns, starts), (self.constant.size, unknowns))
-
     def at(self, unknowns: Array) -> Array:
         """Its value for these values of all the program's unknowns."""
         starts, columns, weights = self._matrix

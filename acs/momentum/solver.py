@@ -57,7 +57,8 @@ def solve_cones(program: Program, gap: float = GAP) -> Answer:
     square = sparse.csc_array((program.size, program.size))
     if program.squares:
         residuals = concatenate(program.squares)
-        matrix = residuals.sparse(program.size)
+        starts, columns, weights = residuals.coefficients()
+        matrix = sparse.csr_array((weights, columns, starts), (len(residuals), program.size))
         square = sparse.triu(2 * (matrix.T @ matrix), format="csc")
         linear, fixed = linear + 2 * residuals.constant @ matrix, fixed + residuals.constant @ residuals.constant
     settings = clarabel.DefaultSettings()

@@ -8,6 +8,7 @@ from scipy import linalg, sparse
 
 from acs.jit.records import Array
 from acs.momentum.budget import FREE_POINTS, SPANS, Night, ReferenceTrajectory
+from acs.momentum.expressions import Expression
 from acs.momentum.horizon import INSTANT, Aims
 from acs.momentum.model import MomentumModel
 from acs.momentum.program import Program
@@ -71,5 +72,10 @@ def _response(reference: ReferenceTrajectory, nights: Sequence[Night], about: Ar
     points = program.unknowns("offset", len(nights), FREE_POINTS, 3)
     model.add_night_offsets(nights, points, about)
     count, (running_sums,) = points.constant.size, program.zero
-    given, carried = np.hsplit(running_sums.sparse(program.size).toarray(), [count])
-    return model.momentum.sparse(program.size), np.r_[np.eye(count), -np.linalg.solve(carried, given)]
+    given, carried = np.hsplit(_matrix(running_sums, program).toarray(), [count])
+    return _matrix(model.momentum, program), np.r_[np.eye(count), -np.linalg.solve(carried, given)]
+
+
+def _matrix(expression: Expression, program: Program) -> sparse.csr_array:
+    starts, columns, weights = expression.coefficients()
+    return sparse.csr_array((weights, columns, starts), (expression.constant.size, program.size))

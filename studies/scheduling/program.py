@@ -225,7 +225,7 @@ class ScheduleProgram:
             program.at_least(momentum[::3].dot(along) + slack[orbits[::3]], floor / aims.limit)
             cost += FLOOR_COST * slack.sum()
         if ledger.nights:
-            ends, signs = [ledger.today.argmax(), len(times) - 1], np.reshape([1.0, -1.0], (2, 1, 1))
+            ends, signs = [int(ledger.today.argmax()), len(times) - 1], np.reshape([1.0, -1.0], (2, 1, 1))
             slack = program.unknowns("return slack", 2, 2, 3, least=0.0)
             program.at_most(signs * (momentum[ends] - ledger.usual[ends] / aims.limit), RETURN + slack)
             cost += RETURN_COST * slack.sum()
