@@ -6,7 +6,7 @@ At the times t_i of a reference trajectory, with R its attitude from body to ine
 
     G_i+1 = G_i + (t_i+1 - t_i) (K_i a_i + K_i+1 a_i+1) / 2     what gravity gradient gives for the offsets a
     U_i   = sum of R_j u_j over the firings before t_i          each of which costs max_f (price_f . u_j)
-    E_i+1 = E_i + e_i                                           any other inertial impulses
+    E_i+1 = E_i + e_i                                           any other inertial impulses, such as chosen events'
 
 where `free` is the momentum with none of these, J the inertia, and K the inertial torque for each radian of offset.
 It is exact in u and e, and first order in a about the momentum `about`. Each running sum is carried in unknowns of its
@@ -27,6 +27,8 @@ from acs.momentum.expressions import Expression, affine, concatenate, matvec
 from acs.momentum.horizon import INSTANT
 from acs.momentum.program import Program
 
+NEGLIGIBLE = 1e-7  # of the usual momentum: the rest of a vent's long tail would only fill the matrix
+
 
 class Firings(NamedTuple):
     impulses: Expression  # (firings, 3) N m s, body axes
@@ -34,14 +36,25 @@ class Firings(NamedTuple):
 
 
 class MomentumModel:
-    """`momentum` (n, 3) [N m s, body axes] starts as `free`, and each `add_` method adds its term.
+    """`momentum` starts as `free`, and each `add_` method adds its term.
 
     The caller limits the offsets and the momentum, and gives the costs. `scale` is the usual size of the momentum.
     """
 
     def __init__(self, program: Program, reference: ReferenceTrajectory, free: Array, scale: float) -> None:
         self.program, self.reference, self._scale = program, reference, scale
-        self.momentum = affine(free)
+        self._free = free
+        self.gathered = affine(np.zeros_like(free))  # G + U + E
+        self._of_offsets: Expression | float = 0.0  # the terms in a and da/dt
+        self._momentum: Expression | None = None
+
+    @property
+    def momentum(self) -> Expression:
+        """(n, 3) N m s, body axes."""
+        if self._momentum is None:
+            in_body = matvec(self.reference.to_inertial.swapaxes(1, 2), self.gathered)
+            self._momentum = in_body + self._of_offsets + self._free
+        return self._momentum
 
     def add_night_offsets(self, nights: Sequence[Night], points: Expression, about: Array) -> None:
         """Offsets that follow each night's spline, with control `points` (nights, FREE_POINTS, 3) [rad].
@@ -94,13 +107,38 @@ class MomentumModel:
         self.add_inertial(so_far[np.searchsorted(when, np.arange(len(reference.times)))])
         return Firings(impulses, propellant)
 
+    def add_nozzles(self, arms: Array, allowed: Array, stages: int) -> Expression:
+        """Each nozzle's impulse [N s] in each of the `allowed` intervals (n - 1,), for `arms` (nozzles, 3) [m].
+
+        It costs what `add_firings` does. An impulse that is not fired rests on its bound, which suits a simplex solver.
+        """
+        size = self._scale / np.linalg.norm(arms, axis=1).max()
+        fired = self.program.unknowns("nozzle impulse", int(allowed.sum()), len(arms), scale=size, least=0.0)
+        each = concatenate([np.zeros((1, len(arms))), fired])[allowed.cumsum() * allowed]
+        impulses = matvec(_midway_attitude(self.reference) @ arms.T, each)
+        self.add_impulses("impulse fired", impulses, _stage_starts(len(allowed) + 1, stages))
+        return fired
+
     def add_impulses(self, name: str, impulses: Expression, carried_at: Array) -> None:
         """Inertial `impulses` (n - 1, 3), one in each interval. Their sum is carried at these indices of the times."""
         self.add_inertial(self._running_sum(name, impulses, carried_at))
 
+    def add_choices(self, taken: Expression, impulses: Array, stages: int) -> None:
+        """Each of `taken` (choices,) times its own running inertial impulse, in `impulses` (n, 3, choices)."""
+        firsts = _stage_starts(len(impulses), stages)
+        stage = firsts.searchsorted(np.arange(len(impulses)), "right") - 1
+        carried = self.program.unknowns("impulse chosen", stages, 3, scale=self._scale)
+
+        def chosen(changes: Array) -> Expression:
+            return taken.dot(np.where(np.abs(changes) > NEGLIGIBLE * self._scale, changes, 0.0))
+
+        gained = chosen(np.diff(impulses[firsts], axis=0, prepend=0.0))
+        self.program.equal(carried, concatenate([np.zeros((1, 3)), carried[:-1]]) + gained)
+        self.add_inertial(carried[stage] + chosen(impulses - impulses[firsts[stage]]))
+
     def add_inertial(self, momentum: Expression) -> None:
         """Momentum in inertial axes: (n, 3), or (3,) for a change of the opening momentum."""
-        self.momentum += matvec(self.reference.to_inertial.swapaxes(1, 2), momentum)
+        self.gathered, self._momentum = self.gathered + momentum, None
 
     def _add_offsets(
         self,
@@ -114,7 +152,7 @@ class MomentumModel:
         gained = np.diff(reference.times)[:, None] * _midway(matvec(reference.stiffness, offset)) + turned
         self.add_impulses("gravity-gradient impulse", gained, carried_at)
         turning = skew(about + reference.rate @ inertia) - inertia @ skew(reference.rate)
-        self.momentum += matvec(turning, offset) - matvec(inertia, rate)
+        self._of_offsets = matvec(turning, offset) - matvec(inertia, rate)
 
     def _running_sum(self, name: str, impulses: Expression, carried_at: Array) -> Expression:
         """(n, 3): what was carried into each time's stage, plus the impulses since."""
@@ -127,6 +165,10 @@ class MomentumModel:
         total = carried[stage] + impulses[since * counted].swapaxes(1, 2).dot(counted[:, None])
         self.program.equal(carried[1:], total[firsts[1:] - 1] + impulses[firsts[1:] - 1])
         return total
+
+
+def _stage_starts(times: int, stages: int) -> Array:
+    return np.arange(stages) * times // stages
 
 
 def _midway(values: Expression) -> Expression:

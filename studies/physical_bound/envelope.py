@@ -71,6 +71,10 @@ class Envelope:
         return self._hulls[count]
 
 
+def unit_rows(vectors: Array) -> Array:
+    return np.asarray(vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-300))
+
+
 def thruster_arms(scenario: Scenario) -> Array:
     """Angular impulse [N m s, body axes] for each newton second of each nozzle. With none, of six imagined ones."""
     thrusters = scenario.thrusters
