@@ -35,9 +35,12 @@ def fitting_impulse(reference: ReferenceTrajectory, cycle: Array, aims: Aims, th
 
     count, impulse, level = len(cycle), np.zeros(3), min(level, 1 - MARGIN)
     planes = np.empty((0, 4))
-    if K("FL",0) and is_pair(aims.cluster):
+    if K('NOW',0) and level < 0.85:
+        room[0] *= level / K('NOW',0)
+        level = K('NOW',0)
+    if K("FL",0.8) and is_pair(aims.cluster):
         along, floor = floor_of(aims.bias, cycle)
-        planes = np.c_[to_now @ along, K("FL",0) * floor - cycle @ along]
+        planes = np.c_[to_now @ along, K("FL",0.8) * floor - cycle @ along]
     if (np.linalg.norm(momenta, axis=1) > level * room).any() or (planes[:, 3] > 0).any():
         if (least := need(count)) > 1 - MARGIN:
             count = max(bisect.bisect(range(1, count), 1 - MARGIN, key=need), 1)
@@ -48,6 +51,6 @@ def fitting_impulse(reference: ReferenceTrajectory, cycle: Array, aims: Aims, th
         nodes, normals, heights = aims.walls(reference.times[:count], (cycle + impulse @ to_now)[:count])
         if len(nodes):
             inward = -np.einsum("nij,nj->ni", to_now[nodes], normals)
-            planes = np.r_[planes, np.c_[inward, (normals * cycle[nodes]).sum(axis=1) - heights]]
+            planes = np.r_[planes, K("WP",0.1) * np.c_[inward, (normals * cycle[nodes]).sum(axis=1) - heights]]
             impulse = thrusters.cheapest(momenta[:count], level * room[:count], planes)
     return impulse

@@ -4,7 +4,7 @@ Two rotors that hold h sit at h / 2 +- d, with d square to h. Their one freedom 
 avoids the nearest stop winds a rotor round its pole, orbit by orbit, into the outer stop. So d is chosen for the whole
 path, by dynamic programming over a lattice of bearings:
 
-    minimise sum_k [ sum_stops barrier(clearance) + TURN_COST (1 - d_k . d_k+1) ]
+    minimise sum_k [ sum_stops barrier(clearance) + TURN_COST sum_gimbals (q_k+1 - q_k)^2 ]
 
 The barrier goes on rising past a stop, so where no way keeps clear, the one that asks least beyond it is found. For
 that, a state also says whether each rotor is wound past the back of its outer gimbal.
@@ -18,19 +18,20 @@ import numpy as np
 from acs.cmg.cluster import INNER, JOINTS, OUTER, Cluster, joints_of, rotor_direction
 from acs.jit.compiling import entry, kernel
 from acs.jit.records import Array, packed
-from acs.maths.vectors import Vec3, add_scaled, cross, dot, norm, put, scale, sub, unit, vec
+from acs.maths.vectors import Vec3, add_scaled, cross, dot, norm, scale, sub, unit, vec
 
-BEARINGS = 36  # places for d round h
-LONGEST_MOVE = 3  # bearings in one interval, which null motion follows with little lag
-TURN_COST = 100.0  # a move of one bearing then costs as much as a rotor 0.7 rad from a stop
-BARRIER_WIDTH = 0.1  # rad
+import os
+K=lambda n,d: type(d)(os.environ.get(n,d))
+BEARINGS = K("BEARINGS",36)  # places for d round h
+LONGEST_MOVE = K("LONGEST_MOVE",5)  # bearings in one interval, which null motion follows with little lag
+TURN_COST = K("TURN_COST",30.0)  # a move of one bearing then costs as much as a rotor 0.7 rad from a stop
+BARRIER_WIDTH = K("BARRIER_WIDTH",0.2)  # rad
 _CIRCLE = np.exp(2j * np.pi * np.arange(BEARINGS) / BEARINGS).view(float).reshape(-1, 2)
 
 
 class Lattice(NamedTuple):
     """A winding has one bit for each rotor."""
 
-    scissors: Array  # (node, bearing, 3): unit vectors d
     angles: Array  # (node, bearing, rotor, 2): outer, within half a turn, and inner
     cost: Array  # (node, bearing, winding): of the best way on from here
     onward: Array  # (node, bearing, winding): the next bearing on that way
@@ -50,7 +51,7 @@ def pair_reference(cluster: Cluster, momenta: Array, from_here: bool) -> Array |
     if not is_pair(cluster) or np.abs(now[INNER::JOINTS]).max() > 0.5 * math.pi:
         return None
     shape, positions = (len(momenta), BEARINGS), np.tile(now, (len(momenta), 1))
-    lattice = Lattice(*(np.empty(shape + more) for more in ((3,), (2, 2), (4,))), np.empty((*shape, 4), int))
+    lattice = Lattice(*(np.empty(shape + more) for more in ((2, 2), (4,))), np.empty((*shape, 4), int))
     first, second = np.flatnonzero(cluster.rotors["working"]).tolist()
     _search(cluster, (first, second), packed(momenta), _CIRCLE, lattice, from_here, positions)
     return positions
@@ -81,7 +82,7 @@ def _search(
             found[node, place + OUTER], found[node, place + INNER] = angle, tilt
         if node < len(momenta) - 1:
             onward = lattice.onward[node, bearing, winding]
-            winding ^= _crossed(lattice, node, bearing, onward)[0] if outer.stop < math.tau else 0
+            winding ^= _move(lattice, node, bearing, onward, outer.stop < math.tau)[1]
             bearing = onward
 
 
@@ -89,13 +90,11 @@ def _search(
 def _choose_moves(lattice: Lattice, node: int, has_stops: bool) -> None:
     for bearing in range(BEARINGS):
         best = (math.inf, math.inf, math.inf, math.inf)
-        for winding in range(4):
-            lattice.onward[node, bearing, winding] = bearing
-        for move in range(-LONGEST_MOVE, LONGEST_MOVE + 1):
-            there = bearing + move + (BEARINGS if bearing + move < 0 else -BEARINGS if bearing + move >= BEARINGS else 0)
-            turn = TURN_COST * (1.0 - dot(vec(lattice.scissors[node, bearing]), vec(lattice.scissors[node + 1, there])))
-            back, front = _crossed(lattice, node, bearing, there) if has_stops else (0, 0)
-            then = lattice.cost[node + 1, there]
+        onward = (bearing, bearing, bearing, bearing)
+        for move in range(bearing - LONGEST_MOVE, bearing + LONGEST_MOVE + 1):
+            there = move + BEARINGS if move < 0 else move - BEARINGS if move >= BEARINGS else move
+            travel, back, front = _move(lattice, node, bearing, there, has_stops)
+            then, turn = lattice.cost[node + 1, there], TURN_COST * travel
             # A rotor that is wound already is not taken on round to a whole turn.
             costs = (
                 turn + then[back],
@@ -103,23 +102,30 @@ def _choose_moves(lattice: Lattice, node: int, has_stops: bool) -> None:
                 math.inf if front & 2 else turn + then[2 ^ back],
                 math.inf if front else turn + then[3 ^ back],
             )
-            for winding in range(4):
-                if costs[winding] < best[winding]:
-                    lattice.onward[node, bearing, winding] = there
+            onward = (
+                there if costs[0] < best[0] else onward[0],
+                there if costs[1] < best[1] else onward[1],
+                there if costs[2] < best[2] else onward[2],
+                there if costs[3] < best[3] else onward[3],
+            )
             best = (min(best[0], costs[0]), min(best[1], costs[1]), min(best[2], costs[2]), min(best[3], costs[3]))
         for winding in range(4):
             lattice.cost[node, bearing, winding] += best[winding]
+            lattice.onward[node, bearing, winding] = onward[winding]
 
 
 @kernel
-def _crossed(lattice: Lattice, node: int, bearing: int, onward: int) -> tuple[int, int]:
-    """The bits of the rotors that a move takes across the back of their outer gimbals, and across the front."""
-    back = front = 0
+def _move(lattice: Lattice, node: int, bearing: int, onward: int, has_stops: bool) -> tuple[float, int, int]:
+    """The sum of the squares of the gimbals' turns, and the bits of the rotors that cross the back, and the front."""
+    travel, back, front = 0.0, 0, 0
     for member in range(2):
-        before, after = lattice.angles[node, bearing, member, 0], lattice.angles[node + 1, onward, member, 0]
-        is_across, is_behind = before * after < 0.0, abs(after - before) > math.pi
-        back, front = back | int(is_behind) << member, front | int(is_across and not is_behind) << member
-    return back, front
+        before, after = lattice.angles[node, bearing, member], lattice.angles[node + 1, onward, member]
+        outer, inner = abs(after[0] - before[0]), after[1] - before[1]
+        is_across, is_behind = has_stops & (before[0] * after[0] < 0.0), has_stops & (outer > math.pi)
+        outer = min(outer, math.tau - outer)
+        travel += outer * outer + inner * inner
+        back, front = back | int(is_behind) << member, front | int(is_across ^ is_behind) << member
+    return travel, back, front
 
 
 @kernel
@@ -134,7 +140,6 @@ def _lay_out(cluster: Cluster, pair: tuple[int, int], momenta: Array, circle: Ar
         second = cross(along, first)
         for bearing in range(BEARINGS):
             scissor = add_scaled(scale(circle[bearing, 0], first), circle[bearing, 1], second)
-            put(lattice.scissors[node, bearing], scissor)
             one = _aim(cluster, pair[0], add_scaled(scale(size, along), spread, scissor), lattice.angles[node, bearing, 0])
             two = _aim(cluster, pair[1], add_scaled(scale(size, along), -spread, scissor), lattice.angles[node, bearing, 1])
             for winding in range(4):

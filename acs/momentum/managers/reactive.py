@@ -125,12 +125,12 @@ def _usable_share(times: Array, free: Array, change: Array, dark: slice, aims: A
     highest = np.maximum((1 - ROOM_FOR_VENTS) * aims.limit, size + 0.25 * np.maximum(aims.limit - size, 0))
     along, square = (held * moved).sum(axis=1), (moved * moved).sum(axis=1) + 1e-300
     share = min(((np.sqrt(along**2 + square * (highest**2 - size**2)) - along) / square).min(), 1.0)
-    if K("FLOOR",1):
+    if K("FLOOR",0):
         lowest = np.minimum(K("NZ",0.7) * np.linalg.norm(bias), 0.8 * size)
         reach = along**2 - square * (size**2 - lowest**2)
         hits = (reach > 0) & (along < 0)
         share = ((-along[hits] - np.sqrt(reach[hits])) / square[hits]).min(initial=share)
-    if K("WALLS",1):
+    if K("WALLS",0):
         nodes, normals, heights = aims.walls(times, free + share * change)
         spare, toward = heights - (normals * free[nodes]).sum(axis=1), (normals * change[nodes]).sum(axis=1)
         share = (np.maximum(spare + K("WS",0)*aims.limit, 0.0)[toward > 0] / toward[toward > 0]).min(initial=share)

@@ -17,8 +17,8 @@ from timeline.processes.planning.forecast import OnBoardForecast
 from timeline.processes.run import Run
 
 import os
-K=lambda n,d: float(os.environ.get(n,d))
-STEPS = 64  # in an orbit: enough to see the start and end of a night's manoeuvre
+K=lambda n,d: type(d)(os.environ.get(n,d))
+STEPS = K("STEPS",64)  # in an orbit: enough to see the start and end of a night's manoeuvre
 HORIZON, ALWAYS_KNOWN = 1.5, 0.45  # orbits. The second is time enough to unwind any gimbal
 STEPS_IN_A_SLEW, MOST_SLEWS = 16, 4  # it plans again after each slew, so a few ahead are enough
 FARTHEST_SLEW = 16  # orbits, of those for which a run's first branch is chosen
