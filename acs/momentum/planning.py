@@ -18,6 +18,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from acs.cmg.planning.usable_envelope import MARGIN, NO_WALLS, Walls, floor_of
+from acs.cmg.planning.pair import is_pair
 from acs.jit.records import Array
 from acs.momentum.budget import FREE_POINTS, SPANS, MomentumForecast, Night, ReferenceTrajectory
 from acs.momentum.expressions import Expression, concatenate, matvec
@@ -27,15 +28,17 @@ from acs.momentum.program import Program
 from acs.momentum.solver import solve_cones
 from acs.momentum.unloading import Unloader, Unloads, impulse_given
 
-PROPELLANT_COST = 40.0  # of momentum taken off about the cheapest axis
-COVERING_COST, OVERFLOW_COST = 2.0, 5.0  # against propellant about the costliest axis
-DISCOUNT = 0.02  # on propellant, for each orbit that it is put off, because a later forecast is a better one
-PEAK_COST = 0.3  # of each orbit's own peak, so that one bad orbit does not excuse the others
-FLOOR_COST = 3.0  # near zero a cluster is singular
-CENTRE_COST = 3.0  # it outweighs the peak from a sixth of the limit
-OFFSET_COST = 0.1  # of a night's mean square offset, as a share of the largest: enough to choose among equal plans
-SLEW_COST = 0.5  # of the mean square momentum spent on turning, and of the change from the last pass
-MOST_PASSES = 4
+import os
+K=lambda n,d: type(d)(os.environ.get(n,d))
+PROPELLANT_COST = K("PROPELLANT_COST",40.0)  # of momentum taken off about the cheapest axis
+COVERING_COST, OVERFLOW_COST = K('COVER',0.5), 5.0  # against propellant about the costliest axis
+DISCOUNT = K("DISCOUNT",0.02)  # on propellant, for each orbit that it is put off, because a later forecast is a better one
+PEAK_COST = K("PEAK_COST",0.3)  # of each orbit's own peak, so that one bad orbit does not excuse the others
+FLOOR_COST = K("FLOOR_COST",3.0)  # near zero a cluster is singular
+CENTRE_COST = K("CENTRE_COST",3.0)  # it outweighs the peak from a sixth of the limit
+OFFSET_COST = K("OFFSET_COST",0.1)  # of a night's mean square offset, as a share of the largest: enough to choose among equal plans
+SLEW_COST = K("SLEW_COST",0.5)  # of the mean square momentum spent on turning, and of the change from the last pass
+MOST_PASSES = K("MOST_PASSES",4)
 FIRING_GAPS = 4, 10  # samples from one firing to the next: in the first orbit, and in those that are planned again
 
 
@@ -107,11 +110,11 @@ class _Problem:
             program.minimise_squares(step / aims.max_offset, 0.0 if is_first else SLEW_COST / FREE_POINTS)
         when, impulses, costliest = self._add_firings(model)
         self._keep_inside(program, model.momentum / aims.limit, costliest)
-        self._keep_centred(program, model.momentum / aims.limit)
+        self._keep_centred(program, model.momentum / aims.limit, costliest)
 
         answer = solve_cones(program)
         fired = zip(self._times[when].tolist(), answer[impulses], strict=True) if impulses else ()
-        unloads = [(time, impulse) for time, impulse in fired if np.linalg.norm(impulse) > 0.1 * MARGIN * aims.limit]
+        unloads = [(time, self._thrusters.deliverable(impulse)) for time, impulse in fired if np.linalg.norm(impulse) > K('SKIP',0.2) * MARGIN * aims.limit]
         better = self.flown(dict(zip(nights, answer[points], strict=True)), unloads)
         sizes = np.linalg.norm(better.momentum, axis=1) / self._room
         error = np.abs(better.momentum - answer[model.momentum]).max(axis=1) / aims.limit
@@ -147,7 +150,7 @@ class _Problem:
             before = np.linalg.norm(momentum.constant[: self._now], axis=1).max()
             program.within(momentum[1 : self._now], max(1 - MARGIN, 1.01 * before))
 
-    def _keep_centred(self, program: Program, momentum: Expression) -> None:
+    def _keep_centred(self, program: Program, momentum: Expression, costliest: float) -> None:
         aims, closing = self._aims, last_orbit(self._times, self._aims.period)
         weights = np.gradient(self._times)[closing]
         mean = program.unknowns("mean", 3)
@@ -159,6 +162,11 @@ class _Problem:
             heights = (momentum + self._dying / aims.limit).dot(along) + dips[self._orbits]
             program.at_least(heights[self._minded], floor / aims.limit)
             program.minimise(FLOOR_COST * dips)
+            if aims.cluster and is_pair(aims.cluster) and K("PF",0.8):
+                falls = program.unknowns("falls", len(self._nights) + 1, least=0.0)
+                heights = (momentum + self._dying / aims.limit).dot(along) + falls[self._orbits]
+                program.at_least(heights[self._in_run], K("PF",0.8) * floor / aims.limit)
+                program.minimise(K("PFC",1.2) * costliest * falls)
 
 
 def limit_manoeuvres(

@@ -29,6 +29,8 @@ from acs.maths.vectors import ZERO, Vec3, add, add_scaled, dot, norm, scale, uni
 from acs.momentum.budget import ReferenceTrajectory
 from acs.thrusters.nozzles import Thrusters, cheapest_trios
 
+import os
+K=lambda n,d: type(d)(os.environ.get(n,d))
 PENALTY = 20.0  # above what the last N m s of room can cost, unless the momenta only just fit
 CUTS = 250  # each leaves 84 % of the volume, so together they shrink each axis a millionfold
 
@@ -41,6 +43,7 @@ class Unloader:
 
     prices: Array  # (faces, 3), body axes
     unload_to: float  # the share of the envelope that is left filled after a saturation
+    minimum_impulse: float = 0.0  # N s, of one pulse
 
     @property
     def highest_price(self) -> float:
@@ -50,6 +53,10 @@ class Unloader:
     def gas(self, impulse: Array) -> float:
         """What an angular impulse [N m s, body axes] costs [N s]."""
         return float((self.prices @ impulse).max())
+
+    def deliverable(self, impulse: Array) -> Array:
+        """`impulse`, made larger if its busiest nozzle would not fire. At most three share the propellant."""
+        return impulse * max(K("DELIV",1.1) * self.minimum_impulse / self.gas(impulse), 1.0)
 
     def cheapest(self, momenta: Array, radii: Array, floors: Array | None = None) -> Array:
         """The impulse of least gas that brings each of `momenta` (n, 3) inside its radius, or nearest to it.
@@ -66,16 +73,18 @@ class Unloader:
 def unloader_of(thrusters: Thrusters, mass_center: ArrayLike) -> Unloader:
     prices = thrusters.thrust * cheapest_trios(thrusters.torques(mass_center))[1].sum(axis=1)
     distinct = np.unique((prices / np.abs(prices).max()).round(9) + 0.0, axis=0, return_index=True)[1]
-    return Unloader(prices[distinct], thrusters.unload_to)
+    return Unloader(prices[distinct], thrusters.unload_to, thrusters.minimum_impulse)
 
 
-def impulse_given(unloads: Unloads, reference: ReferenceTrajectory) -> Array:
-    """The running inertial impulse (n, 3) of `unloads`, each of which is over by the next time."""
-    impulses = np.zeros((len(reference.times), 3))
-    for time, impulse in unloads:
-        if (index := max(int(reference.times.searchsorted(time, "right")), 1)) < len(impulses):
-            impulses[index] += reference.to_inertial[index - 1] @ impulse
-    return impulses.cumsum(axis=0)
+def impulse_given(unloads: Unloads, reference: ReferenceTrajectory, torque: float = 1e30) -> Array:
+    """The running inertial impulse (n, 3) of `unloads`, each of which is given at this `torque`."""
+    times, given = reference.times, np.zeros((len(reference.times), 3))
+    for start, impulse in unloads:
+        if size := math.hypot(*impulse):
+            index = max(int(times.searchsorted(start, "right")), 1)
+            shares = np.minimum(times[index:] - start, size / torque) * (torque / size)
+            given[index:] += shares[:, None] * (reference.to_inertial[index - 1] @ impulse)
+    return given
 
 
 def relieved(momenta: Array, envelope: UsableEnvelope, unload_to: float) -> Array:

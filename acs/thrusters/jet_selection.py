@@ -7,7 +7,8 @@ of the torques' convex hull that the impulse points through. The faces are found
 only looks for the one whose on-times are all positive.
 
 A nozzle is on or off, and opens for no less than its minimum impulse. What is too small to fire is owed, as one vector,
-so that demands in opposite directions cancel and cost nothing.
+so that demands in opposite directions cancel and cost nothing. In an unloading, a nozzle's last pulse is lengthened by
+what would be too small to fire after it, so that the whole impulse is given.
 """
 
 from typing import NamedTuple
@@ -85,11 +86,14 @@ def fire(jets: Jets, now: int, period: float, impulse: Vec3) -> None:
     valves = jets.valves
     owed = add_scaled(vec(valves.owed), share_within(jets, impulse, period), impulse)
     trio, times = cheapest_trio(jets, owed)
+    to_come = matvec(mat(jets.trios[trio].on_times), vec(valves.to_unload))
     for member in range(3):
         index = int(jets.trios[trio].members[member])
         nozzle = jets.nozzles[index]
         if times[member] >= valves.shortest and nozzle.closes <= now:
-            ticks = max(int(max(min(times[member], period), valves.shortest) * TICKS_PER_SECOND + 0.5), 1)
+            duration = max(min(times[member], period), valves.shortest)
+            duration += to_come[member] if 0.0 < to_come[member] < valves.shortest else 0.0
+            ticks = max(int(duration * TICKS_PER_SECOND + 0.5), 1)
             nozzle.closes = now + ticks
             owed = add_scaled(owed, -ticks * TICK, vec(nozzle.torque))
             pulse = jets.pulses[valves.pulse_count]

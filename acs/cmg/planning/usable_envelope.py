@@ -12,8 +12,10 @@ from acs.cmg.planning.rehearsal import Path
 from acs.cmg.planning.search import Search, Tolerance, needs_planning
 from acs.jit.records import Array
 
-MARGIN = 0.025  # of the limit: what every plan leaves free, for peaks between its samples and errors of the forecast
-TORQUE_SHARE = 0.25  # of one unit's torque: a cluster gives much less than that near its envelope or a singularity
+import os
+K=lambda n,d: type(d)(os.environ.get(n,d))
+MARGIN = K("MARGIN",0.025)  # of the limit: what every plan leaves free, for peaks between its samples and errors of the forecast
+TORQUE_SHARE = K("TORQUE_SHARE",0.25)  # of one unit's torque: a cluster gives much less than that near its envelope or a singularity
 FLOOR = 0.8  # of the bias: the least momentum to keep along it
 HALF_FULL = 0.5  # of the limit: below it the envelope's shape cannot matter, and is not worked out
 

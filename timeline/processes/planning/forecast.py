@@ -56,27 +56,41 @@ class OnBoardForecast:
 
     def momentum(self, times: Array) -> MomentumForecast:
         """At rising times from now, with the unloading that the thrusters have been asked for."""
-        flight, occurrences = self._run.flight, self._occurrences(times[-1])
-        ice = lasting_ice(self._dispatcher.plumbing.ice, self._run.clock.seconds)
-        present, estimate = self._spacecraft.present, self.estimate()
-        total = estimate.to_inertial @ (estimate.momentum + self.expected.inertia_at(present) @ estimate.rate)
-        if not flight.is_controlled:  # the tumble is not the cluster's to hold
-            first = self.expected.reference(times[:1], occurrences, present)
-            total = first.to_inertial[0] @ (estimate.momentum + first.inertia @ first.rate[0])
-        forecast = self.expected.momentum(times, total, occurrences, present=present, ice=ice)
-        forecast.total[1:] += forecast.reference.to_inertial[0] @ flight.unloading
-        state = flight.cluster.state
-        spin_left = np.linalg.norm(state.dying_momentum) / (np.linalg.norm(state.dying_rate) + 1e-300)
-        dying = state.dying_momentum + np.minimum(times - times[0], spin_left)[:, None] * state.dying_rate
-        return replace(forecast, dying=dying)
+        forecast = self._unmanaged(times)
+        forecast.total[1:] += forecast.reference.to_inertial[0] @ self._run.flight.unloading
+        return forecast
 
     def working_momentum(self, times: Array) -> Array:
-        """Of the working units (n, 3), with the manoeuvres that are planned."""
+        """Of the working units (n, 3), with the manoeuvres and the unloads that are planned."""
+        flight = self._run.flight
         if self.mode.manages_momentum:  # its controller leans to keep the momentum much as it is
-            return np.tile(self.estimate().momentum - self._run.flight.cluster.state.dying_momentum, (len(times), 1))
-        forecast = self.momentum(times)
-        total = forecast.total + impulse_given(self.later_unloads, forecast.reference)
+            return np.tile(self.estimate().momentum - flight.cluster.state.dying_momentum, (len(times), 1))
+        forecast = self._unmanaged(times)
+        total = forecast.total + impulse_given(self._unloads(), forecast.reference, flight.unload_torque)
         return momentum_with(forecast.reference, self.planned, total) - forecast.dying
+
+    def unloading_spans(self) -> list[tuple[float, float]]:
+        """The start and end of each unload that is under way or timed."""
+        torque = self._run.flight.unload_torque
+        return [(start, start + math.hypot(*impulse) / torque) for start, impulse in self._unloads()]
+
+    def _unloads(self) -> Unloads:
+        pending = self._run.flight.unloading
+        return [(self._run.clock.seconds, pending), *self.later_unloads] if pending.any() else self.later_unloads
+
+    def _unmanaged(self, times: Array) -> MomentumForecast:
+        flight, occurrences = self._run.flight, self._occurrences(times[-1])
+        ice = lasting_ice(self._dispatcher.plumbing.ice, self._run.clock.seconds)
+        present, estimate, state = self._spacecraft.present, self.estimate(), flight.cluster.state
+        total = estimate.to_inertial @ (estimate.momentum + self.expected.inertia_at(present) @ estimate.rate)
+        if not flight.is_controlled:  # the tumble is not the cluster's to hold
+            total = self.expected.reference(times[:1], occurrences, present).total_momentum(estimate.momentum)
+        forecast = self.expected.momentum(times, total, occurrences, present=present, ice=ice)
+        if not state.dying_rate.any():
+            return forecast
+        spin_left = np.linalg.norm(state.dying_momentum) / np.linalg.norm(state.dying_rate)
+        dying = state.dying_momentum + np.minimum(times - times[0], spin_left)[:, None] * state.dying_rate
+        return replace(forecast, dying=dying)
 
     @property
     def mode(self) -> PointingMode:

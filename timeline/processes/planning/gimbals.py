@@ -80,10 +80,10 @@ class GimbalPlanner:
         last = max([now + HORIZON * period, *(finish for _, finish in slews)])
         last = min(slews[MOST_SLEWS][0] if slews[MOST_SLEWS:] else last, end)
         times = np.linspace(now, last, max(math.ceil(STEPS * (last - now) / period), 2) + 1)
-        for start, finish in slews[:MOST_SLEWS]:
-            within = np.linspace(max(start, now), finish, STEPS_IN_A_SLEW + 1)
-            times = np.r_[times[times < within[0] - INSTANT], within, times[times > finish + INSTANT]]
-        return self._forecast.aims().refined(times)
+        quick = [np.linspace(max(start, now), finish, STEPS_IN_A_SLEW + 1) for start, finish in slews[:MOST_SLEWS]]
+        quick += [np.linspace(*span, K("US",4) + 1) for span in self._forecast.unloading_spans() if span[0] < last]
+        times = np.unique(np.concatenate([self._forecast.aims().refined(times), *quick]))
+        return np.asarray(times[np.diff(times, prepend=-np.inf) > INSTANT])
 
     def _review(self, times: Array, best: Trajectory) -> float:
         """Half way to a shortfall, when a crossing may have become gentler; or else before the plan runs short."""
