@@ -4,8 +4,7 @@ import bisect
 
 import numpy as np
 
-from acs.cmg.planning.usable_envelope import MARGIN, floor_of
-from acs.cmg.planning.pair import is_pair
+from acs.cmg.planning.usable_envelope import MARGIN, Walls
 from acs.jit.records import Array
 from acs.momentum.budget import ReferenceTrajectory
 from acs.momentum.horizon import Aims, Manoeuvres, momentum_with
@@ -33,24 +32,19 @@ def fitting_impulse(reference: ReferenceTrajectory, cycle: Array, aims: Aims, th
         centred = momenta[:count] + thrusters.cheapest(momenta[:count], 0.0 * room[:count])
         return float((np.linalg.norm(centred, axis=1) / room[:count]).max())
 
+    def on_impulse(walls: Walls) -> Array:
+        nodes, normals, heights = walls
+        return np.c_[-np.einsum("nij,nj->ni", to_now[nodes], normals), (normals * cycle[nodes]).sum(axis=1) - heights]
+
     count, impulse, level = len(cycle), np.zeros(3), min(level, 1 - MARGIN)
-    planes = np.empty((0, 4))
-    if K('NOW',0) and level < 0.85:
-        room[0] *= level / K('NOW',0)
-        level = K('NOW',0)
-    if K("FL",0.8) and is_pair(aims.cluster):
-        along, floor = floor_of(aims.bias, cycle)
-        planes = np.c_[to_now @ along, K("FL",0.8) * floor - cycle @ along]
-    if (np.linalg.norm(momenta, axis=1) > level * room).any() or (planes[:, 3] > 0).any():
+    planes = on_impulse(aims.floor(cycle, np.arange(count)))
+    if (np.linalg.norm(momenta, axis=1) > level * room).any() or K("ALWAYS",0):
         if (least := need(count)) > 1 - MARGIN:
             count = max(bisect.bisect(range(1, count), 1 - MARGIN, key=need), 1)
             least = need(count)
-        level = min(max(level, least + K("RES",MARGIN)), 1 - MARGIN)
+        level = min(max(level, least + MARGIN), 1 - MARGIN)
         impulse = thrusters.cheapest(momenta[:count], level * room[:count], planes)
-    for _ in range(int(K("UW",1))):
-        nodes, normals, heights = aims.walls(reference.times[:count], (cycle + impulse @ to_now)[:count])
-        if len(nodes):
-            inward = -np.einsum("nij,nj->ni", to_now[nodes], normals)
-            planes = np.r_[planes, K("WP",0.1) * np.c_[inward, (normals * cycle[nodes]).sum(axis=1) - heights]]
-            impulse = thrusters.cheapest(momenta[:count], level * room[:count], planes)
+    walls = aims.walls(reference.times[:count], (cycle + impulse @ to_now)[:count])
+    if walls.nodes.size:
+        impulse = thrusters.cheapest(momenta[:count], level * room[:count], np.r_[planes, K("WP",0.1) * on_impulse(walls)])
     return impulse

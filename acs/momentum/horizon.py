@@ -7,15 +7,19 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from acs.cmg.planning.search import Tolerance
 from acs.cmg.planning.usable_envelope import UsableEnvelope, floor_of
 from acs.jit.records import Array
 from acs.maths.hermite import HermiteTable
 from acs.maths.resampling import resampled
 from acs.momentum.budget import SPANS, Night, ReferenceTrajectory
+from acs.thrusters.nozzles import EARLY_GATE, Thrusters
 
 INSTANT = 1e-6  # s: times this close are one, so that rounding never decides which side of an edge a time is on
 STEPS = 40  # in an orbit: the trapezoid rule then has gravity gradient's cycle to 1 %
 ECCENTRIC = 1.1  # apogee over perigee: below it, even steps of time are within a tenth of even angles
+STALL_GATE = 0.25  # of the error limit, with no thrusters: a stall that leads to less leaves room to cross later
+CROSSING_GATE = 0.8  # likewise: the rest is for what the controller and the forecast get wrong
 
 Manoeuvres = dict[Night, Array]  # control points (FREE_POINTS, 3)
 
@@ -37,6 +41,13 @@ class Aims(UsableEnvelope):
         extra = self.extra_times[first:last]
         is_new = times.searchsorted(extra - INSTANT) == times.searchsorted(extra + INSTANT)
         return np.union1d(times, extra[is_new])
+
+
+def tolerance_of(inertia: Array, error_limit: float, thrusters: Thrusters | None) -> Tolerance:
+    """What the vehicle can bear from its gimbals, with these thrusters in use."""
+    deadband = thrusters.deadband / error_limit if thrusters and thrusters.deadband else 1.0
+    gates = min(EARLY_GATE if thrusters else STALL_GATE, deadband), min(CROSSING_GATE, deadband)
+    return Tolerance(np.linalg.inv(inertia) / error_limit, *gates, thrusters is not None)
 
 
 def horizon_times(start: float, end: float, nights: Sequence[Night], step: float) -> Array:

@@ -44,6 +44,7 @@ class Unloader:
     prices: Array  # (faces, 3), body axes
     unload_to: float  # the share of the envelope that is left filled after a saturation
     minimum_impulse: float = 0.0  # N s, of one pulse
+    torque: float = 1e30  # at which the cluster can take an unloading
 
     @property
     def highest_price(self) -> float:

@@ -11,7 +11,7 @@ from acs.cmg.cluster import Cluster
 from acs.jit.records import Array
 from acs.maths.hermite import sample
 from acs.momentum.budget import MomentumForecast, Night, ReferenceTrajectory, reference_trajectory
-from acs.momentum.horizon import Aims, perigee_times
+from acs.momentum.horizon import Aims, perigee_times, tolerance_of
 from acs.momentum.nights import chances_to_unload
 from acs.momentum.unloading import Unloader, unloader_of
 from acs.thrusters.nozzles import assemble_jets
@@ -84,12 +84,13 @@ class Forecast:
         usable = (night for night, dark in self.windows if dark or scenario.control.daytime_offsets)
         return list(usable) if scenario.has_gravity_gradient else []
 
-    def aims(self, capacity: float, cluster: Cluster | None = None) -> Aims:
+    def aims(self, capacity: float, cluster: Cluster | None = None, present: Present | None = None) -> Aims:
         """What a plan must keep to, with a cluster of this capacity."""
-        cmgs, control = self._scenario.cmgs, self._scenario.control
-        limit = (cmgs.saturation_limit if cmgs else 1.0) * capacity
-        bias, end = np.array(control.momentum_bias), self._scenario.duration
-        return Aims(bias, limit, control.max_offset, self.period, end, self._extra_times, cluster=cluster)
+        scenario, cmgs, control = self._scenario, self._scenario.cmgs, self._scenario.control
+        limit, thrusters = (cmgs.saturation_limit if cmgs else 1.0) * capacity, self.unloader and scenario.thrusters
+        tolerance = tolerance_of(self.inertia_at(present), control.error_limit, thrusters) if cluster else None
+        bias, timing = np.array(control.momentum_bias), (self.period, scenario.duration, self._extra_times)
+        return Aims(bias, limit, control.max_offset, *timing, cluster=cluster, tolerance=tolerance)
 
     @functools.cached_property
     def _extra_times(self) -> Array:

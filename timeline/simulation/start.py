@@ -31,11 +31,11 @@ def starting_state(scenario: Scenario, forecast: Forecast) -> Start:
     cluster, opening = assemble(scenario.cmgs, scenario.control_period, scenario.dead_units), None
     if scenario.cmgs and scenario.cmgs.start_angles is None:
         momentum, mode = np.array(initial.momentum or scenario.control.momentum_bias), scenario.pointing_mode
+        cluster.state.may_start_anywhere = True
         if initial.momentum is None and mode.is_controlled and not mode.manages_momentum:
             opening = chosen_opening(scenario, forecast, cluster)
             momentum = opening.momentum
         place(cluster, best_configuration(cluster, momentum))
-        cluster.state.may_start_anywhere = True
         if initial.momentum and cluster.state.capacity > 0:
             _check_held(scenario, cluster, momentum)
     own = np.array(scenario.vehicle.inertia) @ setting.rate

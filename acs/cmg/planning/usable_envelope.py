@@ -57,6 +57,13 @@ class UsableEnvelope:
         least = np.linalg.norm(self.bias) / self.cluster.state.rotor_momentum if is_pair(self.cluster) else 1.0
         return TORQUE_SHARE * float(self.cluster.state.torque_limit) * min(max(float(least), TORQUE_SHARE), 1.0)
 
+    def floor(self, cycle: Array, nodes: Array) -> Walls:
+        """A pair is singular at zero, and beyond that it meets its stops. These walls keep it on the side of the bias."""
+        if not (self.cluster and is_pair(self.cluster) and self.bias.any()):
+            return NO_WALLS
+        along, height = floor_of(self.bias, cycle)
+        return Walls(nodes, np.tile(-along, (len(nodes), 1)), np.full(len(nodes), -K("FL",0.8) * height))
+
     def walls(self, times: Array, momenta: Array) -> Walls:
         """Where stops or singularities would keep the working units from `momenta` (n, 3), from now on.
 
@@ -92,5 +99,6 @@ def floor_of(bias: Array, cycle: Array) -> tuple[Array, float]:
 def path_of(cluster: Cluster, times: Array, momenta: Array) -> Path:
     """From what the cluster holds now, along the working units' `momenta`. A failed rotor is left turning as it is."""
     whole = momenta + cluster.state.dying_momentum
-    whole[0] = cluster.state.momentum_body
+    if not cluster.state.may_start_anywhere:
+        whole[0] = cluster.state.momentum_body
     return Path(times, whole)

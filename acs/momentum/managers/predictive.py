@@ -19,7 +19,7 @@ from acs.momentum.budget import Night
 from acs.momentum.horizon import STEPS, Aims, horizon_times
 from acs.momentum.managers.manager import Decision, Situation
 from acs.momentum.managers.reactive import Reactive
-from acs.momentum.planning import Plan, plan_nights
+from acs.momentum.planning import plan_nights
 from acs.momentum.solver import Unsolved
 
 NIGHTS_AHEAD = 3  # one night can shed only part of a large vent, so it must be seen coming
@@ -48,24 +48,18 @@ class Predictive(Reactive):
             )
 
     def opening_momentum(self, situation: Situation) -> Array | None:
-        """As the nights before would have prepared it, if the run needs that to fit with no propellant."""
+        """As the nights before would have prepared it, where that lowers the cost of the run's first plan."""
         aims = situation.aims
         before, (ahead, times) = nights_before(situation.nights, aims.period), _window(situation)
         if not before:
             return None
+        longer = with_lead_in(times, before, aims)
         try:
-            if _fits(plan_nights(situation.forecast(times), ahead, aims, {}), times, aims):
-                return None
-            times = with_lead_in(times, before, aims)
-            plan = plan_nights(situation.forecast(times), before + ahead, aims, {}, situation.thrusters)
+            unprepared = plan_nights(situation.forecast(times), ahead, aims, {}, situation.thrusters)
+            prepared = plan_nights(situation.forecast(longer), before + ahead, aims, {}, situation.thrusters)
         except Unsolved:
             return None
-        return np.asarray(plan.momentum[times >= 0][0])
-
-
-def _fits(plan: Plan, times: Array, aims: Aims) -> bool:
-    momentum = plan.momentum[times <= aims.end]
-    return bool((np.linalg.norm(momentum, axis=1) < (1 - 2 * MARGIN) * aims.room(momentum)).all())
+        return prepared.momentum[longer >= 0][0] if prepared.cost < unprepared.cost - MARGIN else None
 
 
 def _planned(situation: Situation) -> Decision | None:
@@ -95,7 +89,8 @@ def _window(situation: Situation) -> tuple[list[Night], Array]:
     end = now + NIGHTS_AHEAD * aims.period
     ahead = [night for night in situation.nights[:NIGHTS_AHEAD] if now + SOON < night.dawn and night.dusk < end]
     end = ahead[-1].dawn + aims.period if ahead else end
-    return ahead, aims.refined(horizon_times(now, end, ahead, aims.period / STEPS))
+    times = aims.refined(horizon_times(now, end, ahead, aims.period / STEPS))
+    return ahead, replace(aims, extra_times=np.array([aims.end])).refined(times)
 
 
 def nights_before(nights: Sequence[Night], period: float) -> list[Night]:

@@ -65,8 +65,8 @@ def _logged(impulse: Array | None, why: str, again_at: float | None = None) -> D
 def _unloading(situation: Situation, level: float) -> Array | None:
     aims, thrusters = situation.aims, situation.thrusters
     assert thrusters is not None
-    times = aims.refined(situation.now + np.linspace(0, aims.period, STEPS + 1))
-    reference = situation.reference(times[: max(int(times.searchsorted(aims.end)), 1) + 1])
+    span = max(min(aims.period, aims.end - situation.now), 1.0)
+    reference = situation.reference(aims.refined(situation.now + np.linspace(0, span, STEPS + 1)))
     impulse = fitting_impulse(reference, coming_orbit(reference, situation.planned, situation.momentum), aims, thrusters, level)
     return impulse if np.linalg.norm(impulse) > 0.1 * MARGIN * aims.limit else None
 

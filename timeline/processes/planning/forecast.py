@@ -7,13 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from acs.cmg.planning.search import Tolerance
 from acs.jit.records import Array
 from acs.modes.mode import PointingMode
 from acs.momentum.budget import MomentumForecast, ReferenceTrajectory
 from acs.momentum.horizon import Aims, Manoeuvres, momentum_with
 from acs.momentum.unloading import Unloads, impulse_given
-from acs.thrusters.nozzles import EARLY_GATE
 from timeline.actions.dispatch import Dispatcher, Occurrence
 from timeline.forecast.events import lasting_ice
 from timeline.forecast.momentum import Forecast
@@ -21,8 +19,6 @@ from timeline.loop.flight import Estimate
 from timeline.processes.run import Run
 from timeline.processes.spacecraft import FlownSpacecraft
 
-STALL_GATE = 0.25  # of the error limit, with no thrusters: a stall that leads to less leaves room to cross later
-CROSSING_GATE = 0.8  # likewise: the rest is for what the controller and the forecast get wrong
 
 
 class OnBoardForecast:
@@ -34,6 +30,7 @@ class OnBoardForecast:
         self.later_unloads: Unloads = ()  # that it has timed
         self._pending: list[Occurrence] | None = None
         self._begun: list[tuple[Occurrence, Occurrence]] = []  # as it is flown and as it is expected to go on
+        self.unloader = expected.unloader and replace(expected.unloader, torque=run.flight.unload_torque)
         self._read = 0
         self._aims: tuple[object, Aims] | None = None  # with the cluster and the visitors that they are for
 
@@ -45,13 +42,10 @@ class OnBoardForecast:
         scenario, cluster, present = self._run.scenario, self._run.flight.cluster, self._spacecraft.present
         key = (cluster.free.tobytes(), self.expected.inertia_at(present).tobytes())
         if self._aims is None or self._aims[0] != key:
-            thrusters, limit = scenario.thrusters if scenario.uses_thrusters else None, scenario.control.error_limit
-            deadband = thrusters.deadband / limit if thrusters and thrusters.deadband else 1.0
-            gates = min(EARLY_GATE if thrusters else STALL_GATE, deadband), min(CROSSING_GATE, deadband)
-            tolerance = Tolerance(np.linalg.inv(self.expected.inertia_at(present)) / limit, *gates, bool(thrusters))
-            aims = self.expected.aims(capacity := self._run.flight.capacity, cluster)
+            thrusters = scenario.thrusters if scenario.uses_thrusters else None
+            aims = self.expected.aims(capacity := self._run.flight.capacity, cluster, present)
             routine = thrusters.unload_at * capacity if thrusters and thrusters.unload_at else math.inf
-            self._aims = key, replace(aims, limit=min(aims.limit, routine), tolerance=tolerance)
+            self._aims = key, replace(aims, limit=min(aims.limit, routine))
         return self._aims[1]
 
     def momentum(self, times: Array) -> MomentumForecast:

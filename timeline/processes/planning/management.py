@@ -64,7 +64,7 @@ class Management:
             aims=self._forecast.aims(),
             momentum=self._forecast.estimate().momentum,
             capacity=flight.capacity,
-            thrusters=expected.unloader,
+            thrusters=self._forecast.unloader,
             unloading=flight.unloading.copy(),
             forecast=self._forecast.momentum,
             reference=self._forecast.reference,
