@@ -17,10 +17,11 @@ def steer(cluster: Cluster, wanted: Vec3, period: float, time: float) -> tuple[V
     """Set joint rates for dh/dt = `wanted` over one period. Returns what is missing, and the likely cause."""
     set_columns(cluster)
     wanted = sub(wanted, vec(cluster.state.dying_rate))
-    if cluster.state.reconfiguring:
+    if cluster.state.reconfiguring and time < cluster.state.crossing_end:
         _cross(cluster, period, time)
         cause = cluster.state.cause
     else:
+        cluster.state.reconfiguring = False
         wanted, cause = _solve(cluster, wanted, period, time)
     if cause == DELIVERED:
         return (0.0, 0.0, 0.0), cause
@@ -123,4 +124,3 @@ def _cross(cluster: Cluster, period: float, time: float) -> None:
         joint, column = cluster.joints[index], index + np.uint64(PLANNED_POSITIONS)
         rate = (before[column] + share * (after[column] - before[column]) - joint.position) / period
         joint.rate = min(max(rate, -joint.rate_limit), joint.rate_limit)
-    state.reconfiguring = time + period < state.crossing_end

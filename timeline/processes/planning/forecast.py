@@ -63,10 +63,15 @@ class OnBoardForecast:
         total = forecast.total + impulse_given(self._unloads(), forecast.reference, flight.unload_torque)
         return momentum_with(forecast.reference, self.planned, total) - forecast.dying
 
-    def unloading_spans(self) -> list[tuple[float, float]]:
-        """The start and end of each unload that is under way or timed."""
-        torque = self._run.flight.unload_torque
-        return [(start, start + math.hypot(*impulse) / torque) for start, impulse in self._unloads()]
+    def quick_changes(self) -> list[tuple[float, float]]:
+        """The start and end of each unload that is under way or timed, and of a failed rotor's spin-down."""
+        now, torque = self._run.clock.seconds, self._run.flight.unload_torque
+        spans = [(start, start + math.hypot(*impulse) / torque) for start, impulse in self._unloads()]
+        return [*spans, (now, now + left)] if (left := self._spin_left()) else spans
+
+    def _spin_left(self) -> float:
+        state = self._run.flight.cluster.state
+        return math.hypot(*state.dying_momentum) / rate if (rate := math.hypot(*state.dying_rate)) else 0.0
 
     def _unloads(self) -> Unloads:
         pending = self._run.flight.unloading
@@ -80,9 +85,8 @@ class OnBoardForecast:
         if not flight.is_controlled:  # the tumble is not the cluster's to hold
             total = self.expected.reference(times[:1], occurrences, present).total_momentum(estimate.momentum)
         forecast = self.expected.momentum(times, total, occurrences, present=present, ice=ice)
-        if not state.dying_rate.any():
+        if not (spin_left := self._spin_left()):
             return forecast
-        spin_left = np.linalg.norm(state.dying_momentum) / np.linalg.norm(state.dying_rate)
         dying = state.dying_momentum + np.minimum(times - times[0], spin_left)[:, None] * state.dying_rate
         return replace(forecast, dying=dying)
 

@@ -35,7 +35,7 @@ class GimbalPlanner:
         """Returns when to plan again, if there is no news before."""
         run, now = self._run, self._run.clock.seconds
         cluster, state = run.flight.cluster, run.flight.cluster.state
-        if state.reconfiguring:
+        if state.reconfiguring and now < state.crossing_end:
             return float(state.crossing_end) + run.scenario.control_period
         has_one_branch = not (needs_planning(cluster) or is_stalled)
         if has_one_branch or not run.flight.is_controlled or now >= run.scenario.duration:
@@ -54,8 +54,7 @@ class GimbalPlanner:
             best = search.from_here()
         if K("CROSS",1) and state.may_reconfigure and (is_stalled or best.miss.any()):
             staying = best.cost + is_stalled * error_price(float(np.linalg.norm(error)), search.tolerance.stall_gate)
-            assert run.scenario.cmgs
-            if crossing := reconfiguration(search, best, staying, error, run.scenario.cmgs.saturation_limit):
+            if crossing := reconfiguration(search, best, staying, error, self._forecast.aims()):
                 self._cross(search, crossing, is_stalled)
                 return float(crossing.times[-1]) + run.scenario.control_period
         self._command(self._rows(search, search.path.times, best.reference))
@@ -81,7 +80,7 @@ class GimbalPlanner:
         last = min(slews[MOST_SLEWS][0] if slews[MOST_SLEWS:] else last, end)
         times = np.linspace(now, last, max(math.ceil(STEPS * (last - now) / period), 2) + 1)
         quick = [np.linspace(max(start, now), finish, STEPS_IN_A_SLEW + 1) for start, finish in slews[:MOST_SLEWS]]
-        quick += [np.linspace(*span, K("US",4) + 1) for span in self._forecast.unloading_spans() if span[0] < last]
+        quick += [np.linspace(*span, K("US",4) + 1) for span in self._forecast.quick_changes() if span[0] < last]
         times = np.unique(np.concatenate([self._forecast.aims().refined(times), *quick]))
         return np.asarray(times[np.diff(times, prepend=-np.inf) > INSTANT])
 
