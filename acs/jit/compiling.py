@@ -73,6 +73,15 @@ def specialised(function: Function, *arguments: Any) -> Function:
     return cast(Function, _machine_code[function](*arguments))
 
 
+def have_one_form(one: Any, other: Any) -> bool:
+    """Whether one specialised entry serves both. It is quick where two nests of tuples share most of their members."""
+    if one is other:
+        return True
+    if isinstance(one, tuple) and type(one) is type(other) and len(one) == len(other):
+        return all(map(have_one_form, one, other))
+    return bool(_form(one) == _form(other))
+
+
 def _form(value: Any) -> Any:
     """All that decides numba's type for a value."""
     if isinstance(value, np.ndarray):

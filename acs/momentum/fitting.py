@@ -44,6 +44,8 @@ def fitting_impulse(reference: ReferenceTrajectory, cycle: Array, aims: Aims, th
             least = need(count)
         level = min(max(level, least + MARGIN), 1 - MARGIN)
         impulse = thrusters.cheapest(momenta[:count], level * room[:count], planes)
+    if not aims.has_stops or (K('ONLY',0) and not impulse.any()):
+        return impulse
     walls = aims.walls(reference.times[:count], (cycle + impulse @ to_now)[:count])
     if walls.nodes.size:
         impulse = thrusters.cheapest(momenta[:count], level * room[:count], np.r_[planes, K("WP",0.1) * on_impulse(walls)])

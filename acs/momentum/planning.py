@@ -91,6 +91,7 @@ class _Problem:
         self._orbits = np.searchsorted([night.dusk - INSTANT for night in nights], times)
         self.closing = last_orbit(times, aims.period)
         self.cycle = forecast.reference.free_momentum(np.zeros(3))[self.closing]
+        self._wall_share = 1.0 if aims.has_stops else K('SOFT',0.1)
         self._room = np.full(len(times), np.inf)
         prices = thrusters.prices if thrusters else np.r_[np.eye(3), -np.eye(3)]
         cheapest = np.r_[prices.max(axis=0), -prices.min(axis=0)].min()
@@ -120,7 +121,7 @@ class _Problem:
         covered = -np.maximum(np.diff(beyond, prepend=0.0), 0.0)[met.nodes, None] * met.normals
         fired = np.reshape([impulse for _, impulse in plan.unloads], (-1, 3))
         peak = (np.linalg.norm(plan.momentum, axis=1) / self._room)[run].max()
-        cost = (np.r_[fired, COVERING_COST * covered] @ self._prices.T).max(axis=1).sum()
+        cost = (np.r_[fired, self._wall_share * COVERING_COST * covered] @ self._prices.T).max(axis=1).sum()
         return replace(plan, walls=met, cost=cost + OVERFLOW_COST * self._costliest * max(peak - 1, 0.0) + peak)
 
     def improved(self, plan: Plan, is_first: bool) -> tuple[Plan, bool]:
@@ -172,7 +173,7 @@ class _Problem:
         nodes, normals, heights = self._walls
         program.at_most(momentum[nodes].dot(normals), heights / limit - 0.5 * MARGIN + past_walls[self._orbits[nodes]])
         program.minimise(highest + PEAK_COST * peaks.sum())
-        program.minimise(self._costliest * (OVERFLOW_COST * overflow + K('WC',1.2) * past_walls))
+        program.minimise(self._costliest * (OVERFLOW_COST * overflow + self._wall_share * K('WC',1.2) * past_walls))
         if self._now:  # the day before was no worse than it had to be
             before = np.linalg.norm(momentum.constant[: self._now], axis=1).max()
             program.within(momentum[1 : self._now], max(1 - MARGIN, 1.01 * before))

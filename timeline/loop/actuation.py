@@ -31,6 +31,7 @@ def actuate(loop: Loop, arrival: Arrival) -> int:
     period, signals = loop.plant.period * TICK, 0
     has_jets, steerable = len(loop.jets.nozzles) > 0, loop.cluster.state.capacity > 0.0
     wanted, unloading = ZERO, ZERO
+    put(loop.body.attitude_error, tracking.attitude_error)
     if steerable:
         wanted = control(loop.controller, tracking, mat(loop.body.inertia), step.cluster_momentum, loop.body.starved)
     is_hurried = PAUSE and loop.body.starved and loop.cluster.state.cause == RATE_LIMIT  # an unloading waits for the gimbals

@@ -10,7 +10,7 @@ from acs.cmg.cluster import Cluster
 from acs.controller.execution import Controller, PythonCallFailed
 from acs.controller.python_controller import PythonController
 from acs.guidance.tracking import Guidance, compare, guide
-from acs.jit.compiling import specialised
+from acs.jit.compiling import have_one_form, specialised
 from acs.jit.records import Array, Records, with_room
 from acs.maths.constants import NEVER, TICKS_PER_SECOND, to_seconds
 from acs.maths.hermite import is_moving
@@ -77,9 +77,8 @@ class Flight:
 
     def estimate(self) -> Estimate:
         """The sensors are perfect, so it is the truth."""
-        body, target = self.loop.body, guide(self.guidance, to_seconds(self.now))
-        error = np.array(compare(target, quat(body.attitude), vec(body.rate)).attitude_error)
-        return Estimate(matrix_of(body.attitude), body.rate.copy(), self.cluster.state.momentum_body.copy(), error)
+        body, momentum = self.loop.body, self.cluster.state.momentum_body
+        return Estimate(matrix_of(body.attitude), body.rate.copy(), momentum.copy(), body.attitude_error.copy())
 
     @property
     def unloading(self) -> Array:
@@ -131,8 +130,9 @@ class Flight:
         self.loop.monitors.wake_below_rate, self.loop.monitors.wake_below_momentum = rate, momentum
 
     def advance(self, until: int) -> int:
-        if self._last_advanced is not self.loop:
-            self._last_advanced, self._advance = self.loop, specialised(advance, self.loop, until)
+        if self._last_advanced is None or not have_one_form(self._last_advanced, self.loop):
+            self._advance = specialised(advance, self.loop, until)
+        self._last_advanced = self.loop
         try:
             return self._advance(self.loop, until)
         except PythonCallFailed:

@@ -55,6 +55,7 @@ class Body:
     rate: Array3
     inertia: Array33  # with what laws add
     inverse_inertia: Array33
+    attitude_error: Array3  # as the controller last saw it
     periods: int  # of control, begun so far
     next_control: int
     starved: bool  # the cluster did not deliver the last command

@@ -61,6 +61,7 @@ class Trajectory(NamedTuple):
     error: Array  # of the attitude, by the end of that run of misses
     volume: Array
     cost: float
+    start: Array | None = None  # where the joints must be put, if not where they are
 
 
 class Search:
@@ -87,8 +88,7 @@ class Search:
             if other.cost >= here.cost:
                 break
             if (start := holding_exactly(self.cluster, other.positions[0], self.path.momenta[0])) is not None:
-                other.positions[0] = start
-                return other
+                return other._replace(start=start)
         return here
 
     def elsewhere(self, here: Trajectory) -> list[Trajectory]:
@@ -152,7 +152,11 @@ def needs_planning(cluster: Cluster) -> bool:
     if cluster.state.capacity == 0 or free[SPIN::JOINTS].any():
         return False
     is_roomy = cluster.state.spherical and free[INNER::JOINTS].sum() > 2
-    return bool(not is_roomy or np.isfinite(cluster.joints["stop"][free]).any())
+    return not is_roomy or has_stops(cluster)
+
+
+def has_stops(cluster: Cluster) -> bool:
+    return bool(np.isfinite(cluster.joints["stop"][cluster.free]).any())
 
 
 def _cheapest(trajectories: Iterable[Trajectory]) -> Trajectory:

@@ -9,7 +9,7 @@ from acs.cmg.cluster import Cluster
 from acs.cmg.envelope import reaches
 from acs.cmg.planning.pair import is_pair
 from acs.cmg.planning.rehearsal import Path
-from acs.cmg.planning.search import Search, Tolerance, needs_planning
+from acs.cmg.planning.search import Search, Tolerance, has_stops, needs_planning
 from acs.jit.records import Array
 
 import os
@@ -56,6 +56,11 @@ class UsableEnvelope:
             return np.inf
         least = np.linalg.norm(self.bias) / self.cluster.state.rotor_momentum if is_pair(self.cluster) else 1.0
         return TORQUE_SHARE * float(self.cluster.state.torque_limit) * min(max(float(least), TORQUE_SHARE), 1.0)
+
+    @property
+    def has_stops(self) -> bool:
+        """Only then are walls worth propellant, for the gimbals can cross a singularity but not a stop."""
+        return self.cluster is not None and has_stops(self.cluster)
 
     def floor(self, cycle: Array, nodes: Array) -> Walls:
         """A pair is singular at zero, and beyond that it meets its stops. These walls keep it on the side of the bias."""

@@ -97,41 +97,25 @@ def plan_night(reference: ReferenceTrajectory, night: Night, total_momentum: Arr
     normal = rows.T @ rows + cost / (aims.max_offset**2 * FREE_POINTS) * np.eye(3 * FREE_POINTS)
     torques = night.accelerations()[:, None, :, None] * (reference.inertia / aims.night_torque)[:, None]
     torques = torques.reshape(-1, 3 * FREE_POINTS)
-
-    def solved(normal: Array, pull: Array) -> Array:
-        weight = 0.0
-        for _ in range(2):
-            points = np.linalg.solve(normal + weight * cost * torques.T @ torques, pull).reshape(-1, 3)
-            if (torque := np.linalg.norm((torques @ points.ravel()).reshape(-1, 3), axis=1).max()) <= 1:
-                break
-            weight = K("TW",1) * (1 - 1 / torque)
-        points /= max(1.0, np.linalg.norm(points, axis=1).max() / aims.max_offset, torque)
-        return np.asarray(_usable_share(reference.times, free, response @ points.ravel(), dark, aims) * points)
-
-    points = solved(normal, pull)
-    if K("DW",0):
-        nodes, normals, heights = aims.walls(reference.times, free + response @ points.ravel())
-        if len(nodes):
-            rows = np.einsum("ni,nij->nj", normals, response[nodes])
-            ends = heights - K("DM",0) * limit - (normals * free[nodes]).sum(axis=1)
-            points = solved(normal + K("DW",0) * rows.T @ rows, pull + K("DW",0) * ends @ rows)
-    return points
-
-
-def _usable_share(times: Array, free: Array, change: Array, dark: slice, aims: Aims) -> float:
-    """The most of a manoeuvre's `change` that keeps the momentum inside, or else leaves it not much worse."""
-    held, moved, bias = free[dark], change[dark], aims.bias
-    size = np.linalg.norm(held, axis=1)
-    highest = np.maximum((1 - ROOM_FOR_VENTS) * aims.limit, size + 0.25 * np.maximum(aims.limit - size, 0))
-    along, square = (held * moved).sum(axis=1), (moved * moved).sum(axis=1) + 1e-300
-    share = min(((np.sqrt(along**2 + square * (highest**2 - size**2)) - along) / square).min(), 1.0)
-    if K("FLOOR",0):
-        lowest = np.minimum(K("NZ",0.7) * np.linalg.norm(bias), 0.8 * size)
-        reach = along**2 - square * (size**2 - lowest**2)
-        hits = (reach > 0) & (along < 0)
-        share = ((-along[hits] - np.sqrt(reach[hits])) / square[hits]).min(initial=share)
-    if K("WALLS",0):
-        nodes, normals, heights = aims.walls(times, free + share * change)
+    weight = 0.0
+    for _ in range(2):
+        points = np.linalg.solve(normal + weight * cost * torques.T @ torques, pull).reshape(-1, 3)
+        if (torque := np.linalg.norm((torques @ points.ravel()).reshape(-1, 3), axis=1).max()) <= 1:
+            break
+        weight = K("TW",1) * (1 - 1 / torque)
+    points /= max(1.0, np.linalg.norm(points, axis=1).max() / aims.max_offset, torque)
+    change = response @ points.ravel()
+    share = _share_inside(free[dark], change[dark], limit)
+    if not aims.has_stops:  # covering a stop costs less than giving up the night
+        nodes, normals, heights = aims.walls(reference.times, free + share * change)
         spare, toward = heights - (normals * free[nodes]).sum(axis=1), (normals * change[nodes]).sum(axis=1)
-        share = (np.maximum(spare + K("WS",0)*aims.limit, 0.0)[toward > 0] / toward[toward > 0]).min(initial=share)
-    return float(share)
+        share = (np.maximum(spare - MARGIN * limit, 0.0)[toward > 0] / toward[toward > 0]).min(initial=share)
+    return np.asarray(share * points)
+
+
+def _share_inside(free: Array, change: Array, limit: float) -> float:
+    """The most of a manoeuvre's `change` that leaves room for vents, or else uses only a quarter of what is left."""
+    size = np.linalg.norm(free, axis=1)
+    highest = np.maximum((1 - ROOM_FOR_VENTS) * limit, size + K("SPARE",0.25) * np.maximum(limit - size, 0))
+    along, square = (free * change).sum(axis=1), (change * change).sum(axis=1) + 1e-300
+    return float(((np.sqrt(along**2 + square * (highest**2 - size**2)) - along) / square).min(initial=1.0))

@@ -31,6 +31,7 @@ class OnBoardForecast:
         self._pending: list[Occurrence] | None = None
         self._begun: list[tuple[Occurrence, Occurrence]] = []  # as it is flown and as it is expected to go on
         self.unloader = expected.unloader and replace(expected.unloader, torque=run.flight.unload_torque)
+        self._may_turn = any(not (event.movable or event.is_fault or event.device) for event in run.scenario.events)
         self._read = 0
         self._aims: tuple[object, Aims] | None = None  # with the cluster and the visitors that they are for
 
@@ -100,6 +101,8 @@ class OnBoardForecast:
 
     def slews(self, until: float = math.inf) -> list[tuple[float, float]]:
         """The start and end of each turn that is under way or to come, but for a long path that is followed."""
+        if not self._may_turn:
+            return []
         turns = self.expected.turns(self._occurrences(until), self._spacecraft.present)
         return [(start, end) for start, end in turns if end - start <= self.expected.period]
 

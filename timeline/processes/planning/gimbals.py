@@ -11,7 +11,7 @@ from acs.cmg.planning.search import DEEP, Search, Trajectory, error_price, needs
 from acs.cmg.planning.usable_envelope import path_of
 from acs.jit.records import Array
 from acs.maths.resampling import resampled
-from acs.momentum.horizon import INSTANT
+from acs.momentum.horizon import INSTANT, Aims
 from acs.momentum.unloading import relieved
 from timeline.processes.planning.forecast import OnBoardForecast
 from timeline.processes.run import Run
@@ -42,27 +42,31 @@ class GimbalPlanner:
             state.may_start_anywhere = False
             self._command(NO_PLAN)
             return math.inf
-        error = self._forecast.estimate().attitude_error / run.scenario.control.error_limit
-        search = self._search(float(np.linalg.norm(error)) * is_stalled)
-        # A stall is looked at again only when it has done twice the harm.
-        state.patience = 2 * np.linalg.norm(error) if is_stalled else self._patience
+        aims, error = self._forecast.aims(), self._forecast.estimate().attitude_error / run.scenario.control.error_limit
+        stalled_error = math.hypot(*error) * is_stalled
+        search = self._search(aims, stalled_error)
+        state.patience = max(2 * stalled_error, self._patience)  # a stall is looked at again once its error has doubled
         if state.may_start_anywhere:
             best, state.may_start_anywhere = search.from_anywhere(), False
-            if (np.abs(best.positions[0] - cluster.joints["position"]) > 0.1).any():
-                place(cluster, best.positions[0])
+            if best.start is not None:
+                place(cluster, best.start)
         else:
             best = search.from_here()
-        if K("CROSS",1) and state.may_reconfigure and (is_stalled or best.miss.any()):
-            staying = best.cost + is_stalled * error_price(float(np.linalg.norm(error)), search.tolerance.stall_gate)
-            if crossing := reconfiguration(search, best, staying, error, self._forecast.aims()):
-                self._cross(search, crossing, is_stalled)
-                return float(crossing.times[-1]) + run.scenario.control_period
-        self._command(self._rows(search, search.path.times, best.reference))
-        return self._review(search.path.times, best)
+        # Unwinding a gimbal from its stop takes most of a turn, so with thrusters the stop is covered instead.
+        may_cross = state.may_reconfigure and not (aims.has_stops and search.tolerance.has_thrusters and K("NC",1))
+        if not (may_cross and (is_stalled or best.miss.any())):
+            self._command(_rows(search, search.path.times, best.reference))
+            return self._runs_short(search.path.times)
+        staying = best.cost + error_price(stalled_error, search.tolerance.stall_gate)
+        if crossing := reconfiguration(search, best, staying, error, aims):
+            self._cross(search, crossing, is_stalled)
+            return float(state.crossing_end) + run.scenario.control_period
+        self._command(_rows(search, search.path.times, best.reference))
+        return min(self._runs_short(search.path.times), _halfway_to_a_miss(search.path.times, best))
 
-    def _search(self, stalled_error: float) -> Search:
+    def _search(self, aims: Aims, stalled_error: float) -> Search:
         """In a stall the controller wants more than the forecast knows of, and the more so the larger its error."""
-        cluster, aims, times = self._run.flight.cluster, self._forecast.aims(), self._times()
+        cluster, times = self._run.flight.cluster, self._times(aims)
         assert aims.tolerance
         momenta, state = self._forecast.working_momentum(times), cluster.state
         if stalled_error:
@@ -72,44 +76,51 @@ class GimbalPlanner:
         momenta = relieved(momenta, aims, thrusters.unload_to * state.capacity) if thrusters else aims.clipped(momenta)
         return Search(cluster, path_of(cluster, times, momenta), aims.tolerance)
 
-    def _times(self) -> Array:
+    def _times(self, aims: Aims) -> Array:
         now, period, end = self._run.clock.seconds, self._period, self._run.scenario.duration
         farthest = FARTHEST_SLEW if self._run.flight.cluster.state.may_start_anywhere else HORIZON
         slews = [slew for slew in self._forecast.slews(now + farthest * period) if slew[1] > now + INSTANT]
         last = max([now + HORIZON * period, *(finish for _, finish in slews)])
         last = min(slews[MOST_SLEWS][0] if slews[MOST_SLEWS:] else last, end)
-        times = np.linspace(now, last, max(math.ceil(STEPS * (last - now) / period), 2) + 1)
+        steps = max(math.ceil(STEPS * (last - now) / period - 0.1), 2)
+        times = now + (last - now) / steps * np.arange(steps + 1)
         quick = [np.linspace(max(start, now), finish, STEPS_IN_A_SLEW + 1) for start, finish in slews[:MOST_SLEWS]]
         quick += [np.linspace(*span, K("US",4) + 1) for span in self._forecast.quick_changes() if span[0] < last]
-        times = np.unique(np.concatenate([self._forecast.aims().refined(times), *quick]))
-        return np.asarray(times[np.diff(times, prepend=-np.inf) > INSTANT])
+        if quick:
+            times = np.sort(np.concatenate([times, *quick]))
+            times = times[np.diff(times, prepend=-np.inf) > INSTANT]
+        return aims.refined(times)
 
-    def _review(self, times: Array, best: Trajectory) -> float:
-        """Half way to a shortfall, when a crossing may have become gentler; or else before the plan runs short."""
-        is_whole = times[-1] >= self._run.scenario.duration
-        short = math.inf if is_whole else min(times[-1], times[0] + (HORIZON - ALWAYS_KNOWN) * self._period)
-        if not best.error.any():
-            return short
-        first = int((best.miss > 0).argmax())
-        return float(min(short, times[first // 2 if first > 3 else min(first + STEPS // 8, len(times) - 1)]))
+    def _runs_short(self, times: Array) -> float:
+        if times[-1] >= self._run.scenario.duration - INSTANT:
+            return math.inf
+        return float(min(times[-1], times[0] + (HORIZON - ALWAYS_KNOWN) * self._period))
 
     def _cross(self, search: Search, crossing: Crossing, is_stalled: bool) -> None:
         state = search.cluster.state
         why = f"to get past a {CAUSES[state.cause]}" if is_stalled else "for the momentum ahead"
         self._run.event_log.log("gimbals rearranged", detail=why)
         state.cause = state.cause if is_stalled else SINGULARITY
-        state.reconfiguring, state.crossing_end = True, crossing.times[-1]
+        state.reconfiguring, state.crossing_end = True, crossing.times[-1] - INSTANT
         state.covers_crossing = crossing.error >= search.tolerance.crossing_gate
-        self._command(self._rows(search, np.append(crossing.times, crossing.times[-1] + 1), crossing.positions[[*range(len(crossing.times)), -1]]))
-
-    def _rows(self, search: Search, times: Array, positions: Array | None) -> Array:
-        path = search.path
-        momenta = path.momenta if times is path.times else resampled(path.momenta, path.times, times)
-        columns = [times[:, None], momenta - search.cluster.state.dying_momentum]
-        return np.concatenate(columns if positions is None else [*columns, positions], axis=1)
+        self._command(_rows(search, crossing.times, crossing.positions))
 
     def _command(self, plan: Array) -> None:
         flight = self._run.flight
         flight.cluster.state.plan_row = 0
         if plan is not flight.cluster.plan:
             flight.refit(flight.cluster._replace(plan=plan))
+
+
+def _rows(search: Search, times: Array, positions: Array | None) -> Array:
+    """As `Cluster.plan`."""
+    path = search.path
+    momenta = path.momenta if times is path.times else resampled(path.momenta, path.times, times)
+    columns = [times[:, None], momenta - search.cluster.state.dying_momentum]
+    return np.concatenate(columns if positions is None else [*columns, positions], axis=1)
+
+
+def _halfway_to_a_miss(times: Array, best: Trajectory) -> float:
+    """A crossing may have become gentler by then. A miss that is too near for that is left to the stall."""
+    first = int((best.miss > 0).argmax())
+    return float(times[first // 2 if first > 3 else min(first + STEPS // 8, len(times) - 1)])
