@@ -65,8 +65,10 @@ def _logged(impulse: Array | None, why: str, again_at: float | None = None) -> D
 def _unloading(situation: Situation, level: float) -> Array | None:
     aims, thrusters = situation.aims, situation.thrusters
     assert thrusters is not None
-    span = max(min(aims.period, aims.end - situation.now), 1.0)
-    reference = situation.reference(aims.refined(situation.now + np.linspace(0, span, STEPS + 1)))
+    span = max(min(K('SPAN',1) * aims.period, aims.end - situation.now), 1.0)
+    unloading = min(2 * aims.limit / thrusters.torque, span) * np.arange(1, K('RN',8)) / K('RN',8)  # the gimbals must follow that too
+    times = np.union1d(np.linspace(0, span, STEPS + 1), unloading)
+    reference = situation.reference(aims.refined(situation.now + times))
     impulse = fitting_impulse(reference, coming_orbit(reference, situation.planned, situation.momentum), aims, thrusters, level)
     return impulse if np.linalg.norm(impulse) > 0.1 * MARGIN * aims.limit else None
 
