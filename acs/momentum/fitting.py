@@ -1,4 +1,4 @@
-"""The one unloading with which an orbit's momentum fits the cluster."""
+"""The one unloading with which the coming orbit's momentum fits the cluster."""
 
 import bisect
 
@@ -7,10 +7,16 @@ import numpy as np
 from acs.cmg.planning.usable_envelope import MARGIN, Walls
 from acs.jit.records import Array
 from acs.momentum.budget import ReferenceTrajectory
-from acs.momentum.horizon import Aims, Manoeuvres, momentum_with
-from acs.momentum.unloading import Unloader
-import os
-K=lambda n,d: type(d)(os.environ.get(n,d))
+from acs.momentum.horizon import STEPS, Aims, Manoeuvres, momentum_with
+from acs.momentum.unloading import PENALTY, Unloader
+
+UNLOADING_STEPS = 8  # at which the gimbals are rehearsed through the largest unloading
+WALL_PASSES = 2
+
+
+def fitting_times(now: float, span: float, aims: Aims, thrusters: Unloader) -> Array:
+    unloading = min(2 * aims.limit / thrusters.torque, span) * np.arange(UNLOADING_STEPS) / UNLOADING_STEPS
+    return aims.refined(now + np.union1d(np.linspace(0, span, STEPS + 1), unloading))
 
 
 def coming_orbit(reference: ReferenceTrajectory, planned: Manoeuvres, momentum: Array) -> Array:
@@ -19,15 +25,18 @@ def coming_orbit(reference: ReferenceTrajectory, planned: Manoeuvres, momentum: 
     return np.asarray(from_empty + reference.to_inertial[0] @ (momentum - from_empty[0]) @ reference.to_inertial)
 
 
-def fitting_impulse(reference: ReferenceTrajectory, cycle: Array, aims: Aims, thrusters: Unloader, level: float) -> Array:
-    """The impulse of least propellant that brings a `cycle` of momentum within `level` of the limit, if it is not.
+def fitting_impulse(
+    reference: ReferenceTrajectory, cycle: Array, aims: Aims, thrusters: Unloader, level: float
+) -> Array:
+    """Zero if a `cycle` of momentum is within `level` of the limit and meets no stop; else the cheapest that mends it.
 
     A cycle that is too large for that level is given the room that it needs. One that is too large for the cluster is
-    followed only as far as it fits. The impulse also keeps to the floor, and to the walls that the gimbals would meet.
+    followed only as far as it fits. An unloading also lifts the cycle to the floor.
     """
     to_now, times = reference.to_inertial[0].T @ reference.to_inertial, reference.times
     momenta, room, count = np.einsum("nij,nj->ni", to_now, cycle), aims.room(cycle), len(cycle)
-    if (np.linalg.norm(momenta, axis=1) <= min(level, 1 - MARGIN) * room).all() and not (aims.has_stops and aims.walls(times, cycle).nodes.size):
+    fits = (np.linalg.norm(momenta, axis=1) <= min(level, 1 - MARGIN) * room).all()
+    if fits and not (aims.has_stops and aims.walls(times, cycle)):
         return np.zeros(3)
 
     def need(count: int) -> float:
@@ -35,9 +44,8 @@ def fitting_impulse(reference: ReferenceTrajectory, cycle: Array, aims: Aims, th
         return float((np.linalg.norm(centred, axis=1) / room[:count]).max())
 
     def planes_of(walls: Walls, given: Array) -> Array:
-        nodes, normals, heights = walls
-        inward = -np.einsum("nij,nj,n->ni", to_now[nodes], normals, given[nodes])
-        return np.column_stack([inward, (normals * cycle[nodes]).sum(axis=1) - heights])
+        inward = -np.einsum("nij,nj,n->ni", to_now[walls.nodes], walls.normals, given[walls.nodes])
+        return np.column_stack([inward, (walls.normals * cycle[walls.nodes]).sum(axis=1) - walls.heights])
 
     if (least := need(count)) > 1 - MARGIN:
         count = max(bisect.bisect(range(1, count), 1 - MARGIN, key=need), 1)
@@ -45,11 +53,10 @@ def fitting_impulse(reference: ReferenceTrajectory, cycle: Array, aims: Aims, th
     radii = min(max(level, least + MARGIN), 1 - MARGIN) * room[:count]
     planes = planes_of(aims.floor(cycle, np.arange(count)), np.ones(count))
     impulse = thrusters.cheapest(momenta[:count], radii, planes)
-    for _ in range(K("UW",2) * aims.has_stops):
-        given = np.minimum((times - times[0]) * thrusters.torque / (np.linalg.norm(impulse) + 1e-300), 1.0)
-        walls = aims.walls(times[:count], (cycle + given[:, None] * (impulse @ to_now))[:count])
-        if not walls.nodes.size:
+    for _ in range(WALL_PASSES * aims.has_stops):
+        given = np.r_[0.0, np.minimum((times[1:] - times[0]) * thrusters.torque / (np.linalg.norm(impulse) or 1), 1)]
+        if not (walls := aims.walls(times[:count], (cycle + given[:, None] * (impulse @ to_now))[:count])):
             break
-        planes = np.r_[planes, K("WP",0.1) * planes_of(walls, given)]
+        planes = np.r_[planes, 2 / PENALTY * planes_of(walls, given)]  # a wall is worth only what covering it costs
         impulse = thrusters.cheapest(momenta[:count], radii, planes)
     return impulse

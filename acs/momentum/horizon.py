@@ -8,10 +8,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from acs.cmg.planning.search import Tolerance
-from acs.cmg.planning.usable_envelope import UsableEnvelope, floor_of
+from acs.cmg.planning.usable_envelope import UsableEnvelope
 from acs.jit.records import Array
 from acs.maths.hermite import HermiteTable
-from acs.maths.resampling import resampled
 from acs.momentum.budget import SPANS, Night, ReferenceTrajectory
 from acs.thrusters.nozzles import EARLY_GATE, Thrusters
 

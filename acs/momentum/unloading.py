@@ -1,16 +1,16 @@
-"""The price of gas, and the cheapest single unloading.
+"""The price of propellant, and the cheapest single unloading.
 
-Jet selection makes an angular impulse u with the nozzles of one face of their torques' convex hull, so its gas is
+Jet selection makes an angular impulse u with the nozzles of one face of their torques' convex hull, so it takes
 
-    gas(u) = max_f (p_f . u),  for the prices p_f [N s for each N m s] of the faces f
+    propellant(u) = max_f (p_f . u),  for the prices p_f [N s for each N m s] of the faces f
 
 which is convex. A nozzle on a long arm makes its axis cheap, and one that turns two axes gives the second for nothing.
 
 The cheapest u that brings momenta h_k, which are in the same axes, inside radii r_k minimises
 
-    gas(u) + PENALTY max_f |p_f| max(0, max_k (|h_k + u| - r_k))
+    propellant(u) + PENALTY max_f |p_f| max(0, max_k (|h_k + u| - r_k))
 
-and a floor, which keeps the momenta on one side of a plane, counts in the same way.
+and a wall, which keeps the momenta on one side of a plane, counts in the same way.
 With three unknowns the ellipsoid method suits it (Boyd and Barratt, Linear Controller Design, 1991, chapter 14):
 each step halves an ellipsoid that holds the answer, along a subgradient.
 """
@@ -29,8 +29,6 @@ from acs.maths.vectors import ZERO, Vec3, add, add_scaled, dot, norm, scale, uni
 from acs.momentum.budget import ReferenceTrajectory
 from acs.thrusters.nozzles import Thrusters, cheapest_trios
 
-import os
-K=lambda n,d: type(d)(os.environ.get(n,d))
 PENALTY = 20.0  # above what the last N m s of room can cost, unless the momenta only just fit
 CUTS = 250  # each leaves 84 % of the volume, so together they shrink each axis a millionfold
 
@@ -44,7 +42,7 @@ class Unloader:
     prices: Array  # (faces, 3), body axes
     unload_to: float  # the share of the envelope that is left filled after a saturation
     minimum_impulse: float = 0.0  # N s, of one pulse
-    torque: float = 1e30  # at which the cluster can take an unloading
+    torque: float = math.inf  # at which the cluster can take an unloading
 
     @property
     def highest_price(self) -> float:
@@ -56,11 +54,11 @@ class Unloader:
         return float((self.prices @ impulse).max())
 
     def deliverable(self, impulse: Array) -> Array:
-        """`impulse`, made larger if its busiest nozzle would not fire. At most three share the propellant."""
-        return impulse * max(K("DELIV",1.1) * self.minimum_impulse / self.gas(impulse), 1.0)
+        """`impulse`, made a little larger than one pulse if it is less, for otherwise no nozzle would fire."""
+        return impulse * max(1.1 * self.minimum_impulse / self.gas(impulse), 1.0)
 
     def cheapest(self, momenta: Array, radii: Array, floors: Array | None = None) -> Array:
-        """The impulse of least gas that brings each of `momenta` (n, 3) inside its radius, or nearest to it.
+        """The impulse of least propellant that brings each of `momenta` (n, 3) inside its radius, or nearest to it.
 
         Each of `floors` (m, 4) is a unit vector, and the least that the impulse must have along it.
         """
@@ -77,13 +75,13 @@ def unloader_of(thrusters: Thrusters, mass_center: ArrayLike) -> Unloader:
     return Unloader(prices[distinct], thrusters.unload_to, thrusters.minimum_impulse)
 
 
-def impulse_given(unloads: Unloads, reference: ReferenceTrajectory, torque: float = 1e30) -> Array:
+def impulse_given(unloads: Unloads, reference: ReferenceTrajectory, torque: float = math.inf) -> Array:
     """The running inertial impulse (n, 3) of `unloads`, each of which is given at this `torque`."""
     times, given = reference.times, np.zeros((len(reference.times), 3))
     for start, impulse in unloads:
         if size := math.hypot(*impulse):
             index = max(int(times.searchsorted(start, "right")), 1)
-            shares = np.minimum(times[index:] - start, size / torque) * (torque / size)
+            shares = np.minimum((times[index:] - start) * (torque / size), 1.0)
             given[index:] += shares[:, None] * (reference.to_inertial[index - 1] @ impulse)
     return given
 

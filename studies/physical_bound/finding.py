@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from acs.momentum.horizon import resampled
+from acs.maths.resampling import resampled
 from acs.momentum.solver import Unsolved
 from studies.histories import vector
 from studies.physical_bound.day import TOTAL, Day, as_flown, day_of

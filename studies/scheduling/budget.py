@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from acs.cmg.kinds import Wheels
 from acs.jit.records import Array
+from acs.maths.resampling import resampled
 from acs.momentum.budget import FREE_POINTS, MomentumForecast, Night, ReferenceTrajectory
-from acs.momentum.horizon import INSTANT, STEPS, horizon_times, resampled
+from acs.momentum.horizon import INSTANT, STEPS, horizon_times
 from acs.momentum.managers.predictive import nights_before, with_lead_in
 from acs.momentum.planning import plan_nights
 from acs.momentum.solver import Unsolved

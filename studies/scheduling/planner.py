@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from acs.jit.records import Array
-from acs.momentum.horizon import resampled
+from acs.maths.resampling import resampled
 from studies.histories import vector
 from studies.physical_bound.envelope import Envelope, unit_rows
 from studies.scheduling.allowance import Allowance

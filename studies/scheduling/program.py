@@ -20,10 +20,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from acs.cmg.planning.usable_envelope import floor_of
 from acs.jit.records import Array
 from acs.momentum.budget import FREE_POINTS
 from acs.momentum.expressions import Expression, affine, matvec
-from acs.momentum.horizon import INSTANT, floor_of
+from acs.momentum.horizon import INSTANT
 from acs.momentum.model import MomentumModel
 from acs.momentum.program import Program
 from acs.momentum.solver import LinearSolver

@@ -5,14 +5,14 @@ import random
 
 import numpy as np
 import pytest
+from acs.cmg.planning.usable_envelope import UsableEnvelope
+from acs.momentum.unloading import relieved
 from pytest import approx
 
-from acs.cmg.look_ahead import relieved
 from tests.benchmarks import grid
 from tests.benchmarks.slews import random_slews, three_of_a_pyramid
 from tests.support import body, vectors
 from timeline import load, simulate
-from timeline.processes.null_motion import NullMotionPlanner
 
 STOPS = {"momentum": 1, "rate_limit": "4 deg/s", "inner_stop": "80 deg", "outer_stop": "175 deg"}
 
@@ -73,7 +73,7 @@ def test_a_singularity_that_is_only_touched_is_ridden_out_as_if_no_crossing_were
 
 def test_a_forecast_is_relieved_where_it_would_saturate():
     ramp = np.arange(13.0)[:, None] * [1, 0, 0]
-    assert relieved(ramp, 5.5, 3.0)[:, 0] == approx([0, 1, 2, 3, 4, 5, 5.5, 4, 5, 5.5, 4, 5, 5.5])
+    assert relieved(ramp, UsableEnvelope(np.zeros(3), 5.5), 3.0)[:, 0] == approx([0, 1, 2, 3, 4, 5, 5.5, 4, 5, 5.5, 4, 5, 5.5])
 
 
 @pytest.mark.parametrize(
@@ -98,14 +98,8 @@ def test_a_small_miss_at_a_stop_is_covered_where_keeping_clear_of_it_would_cost_
     assert gas["predictive"] <= gas["reactive"] + 100
 
 
-def test_null_motion_is_planned_again_for_a_surprise_but_not_for_a_push_that_was_foreseen(monkeypatch):
-    plans, plan = [], NullMotionPlanner._plan
-    monkeypatch.setattr(
-        NullMotionPlanner, "_plan", lambda self, slews: plans.append(self._run.clock.seconds) or plan(self, slews)
-    )
-    push = {"id": "push", "torque": [1e-4, 0, 0], "start": 200, "duration": 50}
-    day = body((300, 400, 350), 1000, cmgs=STOPS, events=[push])
-    simulate(day)
-    assert plans == [0, 500, 1000]
-    simulate(day, expected=day.set({"events.push.start": 300}))
-    assert plans[3:] == [0, 200, 700]
+def test_the_gimbals_are_planned_again_when_the_momentum_leaves_their_plan():
+    """Each lap comes a quarter of a lap earlier than was expected, which is a surprise of over a rotor's momentum."""
+    day = circling(2.6, 3)
+    late = day.set({f"events.{event.name}.start": event.start + 900 for event in day.events[:-3]})
+    assert not simulate(day, expected=late).summary.control_lost

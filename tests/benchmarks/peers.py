@@ -11,7 +11,7 @@ from unittest import mock
 import control
 import numpy as np
 
-from acs.cmg import pair_lattice, rehearsal
+from acs.cmg.planning import pair, rehearsal
 from studies.monte_carlo.cases import Flier
 from studies.monte_carlo.drawing import Dispersed
 from tests.benchmarks.timing import cpu_seconds, desat_seconds, process
@@ -21,7 +21,7 @@ from timeline.loop.flight import Flight
 HERE = Path(__file__).parent
 ROUNDS, FLIGHTS = 9, 10
 PLAIN_STEPS = 400  # python-control would take many minutes over the whole day
-COMPILED = (("loop", Flight, "advance"), ("rehearsal", rehearsal, "_rehearse"), ("rehearsal", pair_lattice, "_search"))
+COMPILED = (("loop", Flight, "advance"), ("rehearsal", rehearsal, "_rehearse"), ("rehearsal", pair, "_search"))
 
 
 def mean_cpu_seconds(fly):
@@ -68,8 +68,8 @@ def measure() -> dict[str, float]:
     flights = {
         "benchmark day (target 120)": lambda _: simulate(day),
         "worst day": lambda _: simulate(worst),
-        "dispersed worst day, three CMGs (target 80)": Flier(Dispersed(worst), 0),
-        "dispersed worst day, two CMGs (target 50)": Flier(Dispersed(worst.fail("cmg3")), 0),
+        "dispersed worst day, three CMGs (target 45)": Flier(Dispersed(worst), 0),
+        "dispersed worst day, two CMGs (target 35)": Flier(Dispersed(worst.fail("cmg3")), 0),
     }
     for fly in flights.values():
         mean_cpu_seconds(fly)

@@ -87,7 +87,8 @@ class Forecast:
     def aims(self, capacity: float, cluster: Cluster | None = None, present: Present | None = None) -> Aims:
         """What a plan must keep to, with a cluster of this capacity."""
         scenario, cmgs, control = self._scenario, self._scenario.cmgs, self._scenario.control
-        limit, thrusters = (cmgs.saturation_limit if cmgs else 1.0) * capacity, self.unloader and scenario.thrusters
+        limit = (cmgs.saturation_limit if cmgs else 1.0) * capacity
+        thrusters = scenario.thrusters if self.unloader else None
         tolerance = tolerance_of(self.inertia_at(present), control.error_limit, thrusters) if cluster else None
         bias, timing = np.array(control.momentum_bias), (self.period, scenario.duration, self._extra_times)
         return Aims(bias, limit, control.max_offset, *timing, cluster=cluster, tolerance=tolerance)

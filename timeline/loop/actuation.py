@@ -13,9 +13,6 @@ from acs.thrusters.duties import ask_for_relief, error_at_rest, holding_impulse,
 from acs.thrusters.jet_selection import fire
 from timeline.loop.state import COVERING, OFF_PLAN, PULSES_FULL, STALLED, STEERING_FAILED, Arrival, Loop
 
-import os
-K=lambda n,d: type(d)(os.environ.get(n,d))
-PAUSE = K("PAUSE",1)
 NOTICEABLE = 0.05  # share of the command: a smaller shortfall is the steering law's ordinary damping
 NEGLIGIBLE = 1e-4  # of the cluster's torque limit, for when the command itself is about zero
 STALL_PERIODS = 5  # of shortfall in a row: fewer is a singularity passed, not one rested on
@@ -34,7 +31,8 @@ def actuate(loop: Loop, arrival: Arrival) -> int:
     put(loop.body.attitude_error, tracking.attitude_error)
     if steerable:
         wanted = control(loop.controller, tracking, mat(loop.body.inertia), step.cluster_momentum, loop.body.starved)
-    is_hurried = PAUSE and loop.body.starved and loop.cluster.state.cause == RATE_LIMIT  # an unloading waits for the gimbals
+    # An unloading waits for gimbals that are at their rate limit.
+    is_hurried = loop.body.starved and loop.cluster.state.cause == RATE_LIMIT
     if has_jets and _is_unloading(loop) and not is_hurried:
         unloading = unloading_torque(loop.jets, wanted if loop.monitors.saturated else ZERO, period)
         wanted = add(wanted, unloading)
@@ -96,8 +94,8 @@ def _is_at_risk(loop: Loop, tracking: Tracking, unloading: Vec3, period: float) 
     valves, state = loop.jets.valves, loop.cluster.state
     if state.reconfiguring and not state.covers_crossing:
         return False
-    if (not PAUSE or state.cause != RATE_LIMIT) and dot(unloading, vec(state.missing)) > 0.0:  # the thrusters need only leave out what the cluster cannot absorb
-        return True
+    if state.cause != RATE_LIMIT and dot(unloading, vec(state.missing)) > 0.0:
+        return True  # the thrusters need only leave out what the cluster cannot absorb
     passing = state.reconfiguring or state.cause == RATE_LIMIT or state.cause == LAW
     return error_at_rest(valves, tracking, period) > (valves.late_gate if passing else valves.early_gate)
 

@@ -14,7 +14,7 @@ SAME_BRANCH = 0.5  # rad: tries that settle nearer than this, in every joint, ha
 
 
 def branches(cluster: Cluster, momentum: Array, near: Array) -> Array:
-    """The least singular joint positions of each branch that holds `momentum`, or that comes near to; the best first."""
+    """The least singular joint positions of each branch that holds `momentum`, or nearly does; the best first."""
     positions, shortfall, volume = settle(cluster, _scattered(cluster, momentum, near), momentum, ROUNDS)
     order, miss = np.argsort(-volume), np.linalg.norm(shortfall, axis=1)
     found = positions[order[miss[order] < miss.min() + 0.5 * STEP]]

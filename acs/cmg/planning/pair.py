@@ -20,12 +20,10 @@ from acs.jit.compiling import entry, kernel
 from acs.jit.records import Array, packed
 from acs.maths.vectors import Vec3, add_scaled, cross, dot, norm, scale, sub, unit, vec
 
-import os
-K=lambda n,d: type(d)(os.environ.get(n,d))
-BEARINGS = K("BEARINGS",36)  # places for d round h
-LONGEST_MOVE = K("LONGEST_MOVE",5)  # bearings in one interval, which null motion follows with little lag
-TURN_COST = K("TURN_COST",30.0)  # a move of one bearing then costs as much as a rotor 0.7 rad from a stop
-BARRIER_WIDTH = K("BARRIER_WIDTH",0.2)  # rad
+BEARINGS = 36  # places for d round h
+LONGEST_MOVE = 5  # bearings in one interval, which null motion follows with little lag
+TURN_COST = 30.0  # a move of one bearing then costs as much as a rotor 0.7 rad from a stop
+BARRIER_WIDTH = 0.2  # rad
 _CIRCLE = np.exp(2j * np.pi * np.arange(BEARINGS) / BEARINGS).view(float).reshape(-1, 2)
 
 
@@ -51,7 +49,7 @@ def pair_reference(cluster: Cluster, momenta: Array, from_here: bool) -> Array |
     if not is_pair(cluster) or np.abs(now[INNER::JOINTS]).max() > 0.5 * math.pi:
         return None
     shape, positions = (len(momenta), BEARINGS), np.tile(now, (len(momenta), 1))
-    lattice = Lattice(*(np.empty(shape + more) for more in ((2, 2), (4,))), np.empty((*shape, 4), int))
+    lattice = Lattice(np.empty((*shape, 2, 2)), np.empty((*shape, 4)), np.empty((*shape, 4), int))
     first, second = np.flatnonzero(cluster.rotors["working"]).tolist()
     _search(cluster, (first, second), packed(momenta), _CIRCLE, lattice, from_here, positions)
     return positions
@@ -140,8 +138,12 @@ def _lay_out(cluster: Cluster, pair: tuple[int, int], momenta: Array, circle: Ar
         second = cross(along, first)
         for bearing in range(BEARINGS):
             scissor = add_scaled(scale(circle[bearing, 0], first), circle[bearing, 1], second)
-            one = _aim(cluster, pair[0], add_scaled(scale(size, along), spread, scissor), lattice.angles[node, bearing, 0])
-            two = _aim(cluster, pair[1], add_scaled(scale(size, along), -spread, scissor), lattice.angles[node, bearing, 1])
+            one = _aim(
+                cluster, pair[0], add_scaled(scale(size, along), spread, scissor), lattice.angles[node, bearing, 0]
+            )
+            two = _aim(
+                cluster, pair[1], add_scaled(scale(size, along), -spread, scissor), lattice.angles[node, bearing, 1]
+            )
             for winding in range(4):
                 lattice.cost[node, bearing, winding] = one[winding & 1] + two[winding >> 1]
 

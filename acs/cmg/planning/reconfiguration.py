@@ -22,13 +22,12 @@ from acs.cmg.planning.usable_envelope import MARGIN, UsableEnvelope
 from acs.jit.records import Array
 from acs.maths.resampling import resampled
 
-import os
-K=lambda n,d: type(d)(os.environ.get(n,d))
 STEPS = 20  # of steady rates
-SLACK = K("SLACK",2.0)  # its duration over the least, which leaves the joints time for a detour
+SLACK = 2.0  # its duration over the least, which leaves the joints time for a detour
 MOST_DETOURS = 3  # gimbals that are tried both ways round: those with farthest to go
-MOST_SHAPED = K("MOST_SHAPED",4)  # of the straight crossings, the gentlest, whose rates are then optimised
-MOST_GAIN = K("MOST_GAIN",12.0)  # by which that can be hoped to cut the error
+MOST_SHAPED = 4  # of the straight crossings, the gentlest, whose rates are then optimised
+MOST_GAIN = 12.0  # by which that can be hoped to cut the error
+END_WEIGHT = 3.5  # of the last error, the miss of the goal in radians, and any overflow, against each other error
 
 
 class Crossing(NamedTuple):
@@ -70,11 +69,13 @@ def _straight_crossings(search: Search, other: Trajectory, error: Array) -> list
     for detours in itertools.product((0, 1), repeat=len(either_way)):
         way = other.positions - other.positions[0] + moves
         way[:, either_way] -= detours * np.copysign(math.tau, moves[either_way])
-        needed = SLACK * np.maximum(np.abs(way[:, free]) / rate_limits[free], SAME_BRANCH / rate_limits[free]).max(axis=1)
+        needed = SLACK * np.maximum(np.abs(way[:, free]) / rate_limits[free], SAME_BRANCH / rate_limits[free]).max(
+            axis=1
+        )
         spare = np.maximum.accumulate(times - times[0] - needed)
         steps = np.linspace(times[0], np.interp(0.0, spare, times), STEPS + 1)
         move = resampled(way, times, steps[-1:])[0]
-        if spare[-1] > 0 and np.abs(move).max() > K("LEAST",0.5) * SAME_BRANCH:
+        if spare[-1] > 0 and np.abs(move).max() > 0.5 * SAME_BRANCH:
             crossings.append(_judged(search, steps, np.linspace(now, now + move, STEPS + 1), error, other.cost))
     return crossings
 
@@ -96,7 +97,7 @@ def _shaped(search: Search, straight: Crossing, error: Array, limit: float) -> C
     wanted = resampled(search.path.momenta, search.path.times, times[1:])
     fullest = max((1 - 2 * MARGIN) * limit, np.linalg.norm(wanted - cluster.state.dying_momentum, axis=1).max())
     start = np.arcsin(np.diff(line[:, free], axis=0) / longest).ravel()
-    weights = np.r_[np.ones(STEPS - 1), K("END",4.0)][:, None] / peak
+    weights = np.r_[np.ones(STEPS - 1), END_WEIGHT][:, None] / peak
 
     def positions(unknowns: Array) -> Array:
         moved = np.tile(line[0], (len(unknowns), STEPS, 1))
@@ -109,14 +110,18 @@ def _shaped(search: Search, straight: Crossing, error: Array, limit: float) -> C
         held = momentum_at(cluster, moved)
         errors = error + step * (wanted - held).cumsum(axis=1) @ search.tolerance.compliance
         overflow = np.maximum(np.linalg.norm(held - cluster.state.dying_momentum, axis=2) - fullest, 0.0) / rotor
-        ends = [STEPS * (wanted[-1] - held[:, -1]) / rotor, K("GOAL",3.0) * (moved[:, -1] - line[-1])[:, free]]
-        return np.hstack([(weights * errors).reshape(len(moved), -1), K("OVER",3.0) * overflow, *ends, 0.01 * (unknowns - start)])
+        ends = [STEPS * (wanted[-1] - held[:, -1]) / rotor, END_WEIGHT * (moved[:, -1] - line[-1])[:, free]]
+        return np.hstack(
+            [(weights * errors).reshape(len(moved), -1), END_WEIGHT * overflow, *ends, 0.01 * (unknowns - start)]
+        )
 
     def jacobian(unknowns: Array) -> Array:
         nudged = residuals(unknowns + 1e-6 * np.eye(len(start) + 1, len(start), -1))
         return np.asarray((nudged[1:] - nudged[0]).T / 1e-6)
 
-    found = least_squares(lambda one: residuals(one[None])[0], start, jacobian, method="lm", x_scale=1.0, ftol=1e-2, max_nfev=40)
+    found = least_squares(
+        lambda one: residuals(one[None])[0], start, jacobian, method="lm", x_scale=1.0, ftol=1e-2, max_nfev=40
+    )
     return _judged(search, times, np.r_[line[:1], positions(found.x[None])[0]], error, onward)
 
 

@@ -24,9 +24,7 @@ from acs.jit.compiling import entry, kernel
 from acs.jit.records import Array, copied, new_record, packed
 from acs.maths.vectors import Vec3, adjugate, dot, norm, put, scale, sub, vec
 
-import os
-K=lambda n,d: type(d)(os.environ.get(n,d))
-STOP_MARGIN = K("STOP_MARGIN",0.05)  # rad: room for the errors of the forecast and of the long steps
+STOP_MARGIN = 0.05  # rad: room for the errors of the forecast and of the long steps
 STEP = 0.12  # rad of null motion, or rotors of momentum. It errs by half its square, which the next step takes back
 NULL_STEPS, CLOSING_STEPS = 8, 6  # at most, in one interval: with null motion, and then without
 HELD = 0.005  # of a rotor's momentum: a smaller shortfall is the rehearsal's own error

@@ -107,7 +107,9 @@ class Search:
             if len(self.cluster.free) == 3:  # there is no null motion
                 break
             references = np.array([other.positions for other in through])
-            references += (unwound(self.cluster, references[:, since], best.positions[since]) - references[:, since])[:, None]
+            references += (unwound(self.cluster, references[:, since], best.positions[since]) - references[:, since])[
+                :, None
+            ]
             references[:, :since] = best.positions[:since]
             best = _cheapest([best, *self._flown(np.tile(self._here, (len(references), 1)), references)])
             ended = np.flatnonzero(best.miss[node:] == 0)

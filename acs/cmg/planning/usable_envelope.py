@@ -1,7 +1,6 @@
 """What the working units can hold and follow. It is all that a momentum manager knows of a cluster."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,20 +11,25 @@ from acs.cmg.planning.rehearsal import Path
 from acs.cmg.planning.search import Search, Tolerance, has_stops, needs_planning
 from acs.jit.records import Array
 
-import os
-K=lambda n,d: type(d)(os.environ.get(n,d))
-MARGIN = K("MARGIN",0.025)  # of the limit: what every plan leaves free, for peaks between its samples and errors of the forecast
-TORQUE_SHARE = K("TORQUE_SHARE",0.25)  # of one unit's torque: a cluster gives much less than that near its envelope or a singularity
-FLOOR = 0.8  # of the bias: the least momentum to keep along it
+MARGIN = 0.035  # of the limit: what every plan leaves free, for peaks between its samples and errors of the forecast
+TORQUE_SHARE = 0.25  # of one unit's torque: a cluster gives much less than that near its envelope or a singularity
+FLOOR = 0.8  # of the bias: the momentum that plans try to keep along it. A pair's wall is at this share of that
 HALF_FULL = 0.5  # of the limit: below it the envelope's shape cannot matter, and is not worked out
 
 
-class Walls(NamedTuple):
+@dataclass(frozen=True)
+class Walls:
     """Where the gimbals can go no farther: at each of some nodes of a path, normal . h <= height."""
 
     nodes: Array
     normals: Array
     heights: Array
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    def joined(self, other: "Walls") -> "Walls":
+        return Walls(*map(np.concatenate, zip(vars(self).values(), vars(other).values(), strict=True)))
 
 
 NO_WALLS = Walls(np.empty(0, int), np.empty((0, 3)), np.empty(0))
@@ -63,11 +67,11 @@ class UsableEnvelope:
         return self.cluster is not None and has_stops(self.cluster)
 
     def floor(self, cycle: Array, nodes: Array) -> Walls:
-        """A pair is singular at zero, and beyond that it meets its stops. These walls keep it on the side of the bias."""
+        """A pair is singular at zero, and meets its stops beyond. These walls keep it on the side of the bias."""
         if not (self.cluster and is_pair(self.cluster) and self.bias.any()):
             return NO_WALLS
         along, height = floor_of(self.bias, cycle)
-        return Walls(nodes, np.tile(-along, (len(nodes), 1)), np.full(len(nodes), -K("FL",0.8) * height))
+        return Walls(nodes, np.tile(-along, (len(nodes), 1)), np.full(len(nodes), -FLOOR * height))
 
     def walls(self, times: Array, momenta: Array) -> Walls:
         """Where stops or singularities would keep the working units from `momenta` (n, 3), from now on.

@@ -4,7 +4,17 @@ import math
 
 import numpy as np
 
-from acs.cmg.cluster import DELIVERED, LAW, PLANNED_POSITIONS, RATE_LIMIT, SINGULARITY, STOP, Cluster, plan_at, set_columns
+from acs.cmg.cluster import (
+    DELIVERED,
+    LAW,
+    PLANNED_POSITIONS,
+    RATE_LIMIT,
+    SINGULARITY,
+    STOP,
+    Cluster,
+    plan_at,
+    set_columns,
+)
 from acs.cmg.steering.calling import ask_law
 from acs.cmg.steering.least_squares import damped_inverse
 from acs.cmg.steering.null_rates import set_null_rates

@@ -16,9 +16,7 @@ from acs.jit.compiling import kernel
 from acs.maths.vectors import ZERO, Mat3, cross, dot, matvec, vec
 
 STOP_AVERSION = 0.5  # as the measure's own weight: a stop takes a joint away, much as a singularity takes a direction
-import os
-K=lambda n,d: type(d)(os.environ.get(n,d))
-PLAN_PULL = K("PLAN_PULL",6.0)  # per rad: half a radian off the plan outweighs the measure's usual slope, but not a barrier's
+PLAN_PULL = 6.0  # per rad: half a radian off the plan outweighs the measure's usual slope, but not a barrier's
 BARRIER_EDGE = 1.001  # of the stop's square, so that the barrier is finite on the stop itself
 
 

@@ -9,8 +9,8 @@ cluster, as Skylab did (Kennel, NTRS 19720005933). To first order the momentum i
 If that asks too much torque, the torque is given a cost too. The result is scaled back to the largest offset and
 torque, and until the momentum keeps inside the cluster's usable envelope.
 
-At a saturation, and where there is no night to do it with, thrusters give the impulse of least propellant with which
-the coming orbit fits (`acs.momentum.fitting`).
+At a saturation, and where there is no night to do it with, or only a short one, thrusters give the impulse of least
+propellant with which the coming orbit fits (`acs.momentum.fitting`).
 """
 
 from typing import Literal
@@ -20,17 +20,15 @@ import numpy as np
 from acs.cmg.planning.usable_envelope import MARGIN
 from acs.jit.records import Array
 from acs.momentum.budget import FREE_POINTS, Night, ReferenceTrajectory
-from acs.momentum.fitting import coming_orbit, fitting_impulse
+from acs.momentum.fitting import coming_orbit, fitting_impulse, fitting_times
 from acs.momentum.horizon import INSTANT, STEPS, Aims
 from acs.momentum.managers.manager import Decision, MomentumManager, Situation
-import os
-K=lambda n,d: float(os.environ.get(n,d))
 
 NIGHT_SAMPLES = 32  # four to each span of the spline
 SLEW_COST = 0.03  # small, so that a night does most of the job, yet no momentum is swung about for a trifle
 OFFSET_COST = 0.03  # the largest offset, or torque, is worth flying to mend this share of the limit
-ROOM_FOR_VENTS = K("ROOM",0.12)  # of the limit: what it leaves free for what it cannot foresee
-SHORT_NIGHT = K("SHORT",0.3)  # of an orbit. What a night can shed falls as its length squared, and below this it falls behind
+ROOM_FOR_VENTS = 0.12  # of the limit: what it leaves free for what it cannot foresee
+SHORT_NIGHT = 0.3  # of an orbit. What a night can shed falls as its length squared, and below this it falls behind
 REVIEW = 0.5  # of an orbit, between looks ahead when there are no nights: one cycle of gravity gradient
 
 
@@ -48,7 +46,7 @@ class Reactive(MomentumManager):
             case "saturation":
                 return Decision(unload=_unloading(situation, thrusters.unload_to * situation.capacity / aims.limit))
             case "dawn" if night and night.dusk > 0 and night.dawn - night.dusk < SHORT_NIGHT * aims.period:
-                return _logged(_unloading(situation, K("DAWN",1 - MARGIN)), "left by a short night")
+                return _logged(_unloading(situation, 1.0), "left by a short night")
             case "no night" | "as asked":
                 review = situation.now + REVIEW * aims.period
                 has_night = bool(situation.nights) and situation.nights[0].dusk < review + aims.period
@@ -65,11 +63,10 @@ def _logged(impulse: Array | None, why: str, again_at: float | None = None) -> D
 def _unloading(situation: Situation, level: float) -> Array | None:
     aims, thrusters = situation.aims, situation.thrusters
     assert thrusters is not None
-    span = max(min(K('SPAN',1) * aims.period, aims.end - situation.now), 1.0)
-    unloading = min(2 * aims.limit / thrusters.torque, span) * np.arange(1, K('RN',8)) / K('RN',8)  # the gimbals must follow that too
-    times = np.union1d(np.linspace(0, span, STEPS + 1), unloading)
-    reference = situation.reference(aims.refined(situation.now + times))
-    impulse = fitting_impulse(reference, coming_orbit(reference, situation.planned, situation.momentum), aims, thrusters, level)
+    span = max(min(aims.period, aims.end - situation.now), 1.0)
+    reference = situation.reference(fitting_times(situation.now, span, aims, thrusters))
+    cycle = coming_orbit(reference, situation.planned, situation.momentum)
+    impulse = fitting_impulse(reference, cycle, aims, thrusters, level)
     return impulse if np.linalg.norm(impulse) > 0.1 * MARGIN * aims.limit else None
 
 
@@ -104,20 +101,22 @@ def plan_night(reference: ReferenceTrajectory, night: Night, total_momentum: Arr
         points = np.linalg.solve(normal + weight * cost * torques.T @ torques, pull).reshape(-1, 3)
         if (torque := np.linalg.norm((torques @ points.ravel()).reshape(-1, 3), axis=1).max()) <= 1:
             break
-        weight = K("TW",1) * (1 - 1 / torque)
+        weight = 0.5 * (1 - 1 / torque)
     points /= max(1.0, np.linalg.norm(points, axis=1).max() / aims.max_offset, torque)
     change = response @ points.ravel()
     share = _share_inside(free[dark], change[dark], limit)
     if not aims.has_stops:  # covering a stop costs less than giving up the night
-        nodes, normals, heights = aims.walls(reference.times, free + share * change)
-        spare, toward = heights - (normals * free[nodes]).sum(axis=1), (normals * change[nodes]).sum(axis=1)
-        share = (np.maximum(spare - MARGIN * limit, 0.0)[toward > 0] / toward[toward > 0]).min(initial=share)
+        walls = aims.walls(reference.times, free + share * change)
+        before, toward = ((walls.normals * part[walls.nodes]).sum(axis=1) for part in (free, change))
+        share = (np.maximum(walls.heights - MARGIN * limit - before, 0.0)[toward > 0] / toward[toward > 0]).min(
+            initial=share
+        )
     return np.asarray(share * points)
 
 
 def _share_inside(free: Array, change: Array, limit: float) -> float:
     """The most of a manoeuvre's `change` that leaves room for vents, or else uses only a quarter of what is left."""
     size = np.linalg.norm(free, axis=1)
-    highest = np.maximum((1 - ROOM_FOR_VENTS) * limit, size + K("SPARE",0.25) * np.maximum(limit - size, 0))
+    highest = np.maximum((1 - ROOM_FOR_VENTS) * limit, size + 0.25 * np.maximum(limit - size, 0))
     along, square = (free * change).sum(axis=1), (change * change).sum(axis=1) + 1e-300
     return float(((np.sqrt(along**2 + square * (highest**2 - size**2)) - along) / square).min(initial=1.0))

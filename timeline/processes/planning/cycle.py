@@ -58,4 +58,6 @@ class PlanningCycle:
             yield clock.after(0.0, Priority.STEERING)
             is_stalled, self._has_stalled = self._has_stalled, False
             until = gimbals.plan(is_stalled)
-            yield run.forecast_changes if until == math.inf else run.forecast_changes | clock.at(until, Priority.STEERING)
+            yield (
+                run.forecast_changes if until == math.inf else run.forecast_changes | clock.at(until, Priority.STEERING)
+            )

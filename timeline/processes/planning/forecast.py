@@ -20,7 +20,6 @@ from timeline.processes.run import Run
 from timeline.processes.spacecraft import FlownSpacecraft
 
 
-
 class OnBoardForecast:
     """Faults are not foreseen, and nor is the end of one."""
 
@@ -39,7 +38,7 @@ class OnBoardForecast:
         return self._run.flight.estimate()
 
     def aims(self) -> Aims:
-        """For the cluster and the vehicle as they are now. Plans keep below a routine unload, which would cut across."""
+        """For the cluster and the vehicle as they are now. Plans keep below any routine unload."""
         scenario, cluster, present = self._run.scenario, self._run.flight.cluster, self._spacecraft.present
         key = (cluster.free.tobytes(), self.expected.inertia_at(present).tobytes())
         if self._aims is None or self._aims[0] != key:

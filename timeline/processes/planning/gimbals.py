@@ -7,7 +7,7 @@ import numpy as np
 from acs.cmg.assembly import place
 from acs.cmg.cluster import CAUSES, NO_PLAN, SINGULARITY
 from acs.cmg.planning.reconfiguration import Crossing, reconfiguration
-from acs.cmg.planning.search import DEEP, Search, Trajectory, error_price, needs_planning, trouble_in
+from acs.cmg.planning.search import DEEP, Search, Trajectory, error_price, needs_planning
 from acs.cmg.planning.usable_envelope import path_of
 from acs.jit.records import Array
 from acs.maths.resampling import resampled
@@ -16,9 +16,7 @@ from acs.momentum.unloading import relieved
 from timeline.processes.planning.forecast import OnBoardForecast
 from timeline.processes.run import Run
 
-import os
-K=lambda n,d: type(d)(os.environ.get(n,d))
-STEPS = K("STEPS",64)  # in an orbit: enough to see the start and end of a night's manoeuvre
+STEPS = 64  # in an orbit: enough to see the start and end of a night's manoeuvre
 HORIZON, ALWAYS_KNOWN = 1.5, 0.45  # orbits. The second is time enough to unwind any gimbal
 STEPS_IN_A_SLEW, MOST_SLEWS = 16, 4  # it plans again after each slew, so a few ahead are enough
 FARTHEST_SLEW = 16  # orbits, of those for which a run's first branch is chosen
@@ -53,7 +51,7 @@ class GimbalPlanner:
         else:
             best = search.from_here()
         # Unwinding a gimbal from its stop takes most of a turn, so with thrusters the stop is covered instead.
-        may_cross = state.may_reconfigure and not (aims.has_stops and search.tolerance.has_thrusters and K("NC",1))
+        may_cross = state.may_reconfigure and not (aims.has_stops and search.tolerance.has_thrusters)
         if not (may_cross and (is_stalled or best.miss.any())):
             self._command(_rows(search, search.path.times, best.reference))
             return self._runs_short(search.path.times)
@@ -85,7 +83,9 @@ class GimbalPlanner:
         steps = max(math.ceil(STEPS * (last - now) / period - 0.1), 2)
         times = now + (last - now) / steps * np.arange(steps + 1)
         quick = [np.linspace(max(start, now), finish, STEPS_IN_A_SLEW + 1) for start, finish in slews[:MOST_SLEWS]]
-        quick += [np.linspace(*span, K("US",4) + 1) for span in self._forecast.quick_changes() if span[0] < last]
+        quick += [
+            np.linspace(*span, STEPS_IN_A_SLEW // 4 + 1) for span in self._forecast.quick_changes() if span[0] < last
+        ]
         if quick:
             times = np.sort(np.concatenate([times, *quick]))
             times = times[np.diff(times, prepend=-np.inf) > INSTANT]

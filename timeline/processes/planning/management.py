@@ -6,10 +6,12 @@ from collections import Counter
 
 import numpy as np
 
+from acs.cmg.planning.usable_envelope import MARGIN
 from acs.jit.records import Array
 from acs.maths.constants import TICK
 from acs.maths.hermite import STILL
 from acs.momentum.budget import FREE_POINTS, Night
+from acs.momentum.horizon import STEPS
 from acs.momentum.managers.manager import Cause, Decision, Situation
 from timeline.clock import Priority, Process
 from timeline.errors import SimulationError
@@ -170,6 +172,21 @@ class Management:
             by_thrusters = "had only the thrusters to unload with" if scenario.uses_thrusters else "could not unload"
             how = "used daytime offsets" if scenario.control.daytime_offsets else by_thrusters
             warn(f"{self._nightless_orbits} orbits had no usable eclipse: the momentum manager {how}.")
+        self._warn_of_a_debt()
         for warning, count in self._warnings.items():
             if warning:
                 warn(warning.replace("{count}", str(count)))
+
+    def _warn_of_a_debt(self) -> None:
+        """No propellant is spent on what comes after the run, so its figure can leave out what the run has stored."""
+        run, aims, now = self._run, self._forecast.aims(), self._run.clock.seconds
+        if not (self._is_in_charge and run.scenario.orbit) or run.flight.monitors.lost or run.flight.monitors.saturated:
+            return
+        times = np.linspace(now, min(now + aims.period, self._forecast.expected.setting.end), STEPS + 1)
+        ahead = self._forecast.working_momentum(times)
+        excess = np.linalg.norm(ahead - aims.clipped(ahead), axis=1)
+        if excess.max() > MARGIN * aims.limit:
+            run.event_log.warn(
+                "The run ends with a debt: left alone, the cluster would pass its limit in the next orbit, by up to "
+                f"{excess.max():,.4g} N m s. The run's propellant leaves that out. Fly a longer run to see its cost."
+            )
