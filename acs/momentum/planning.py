@@ -191,8 +191,9 @@ class _Problem:
 
     def _keep_centred(self, program: Program, momentum: Expression) -> None:
         aims, weights, mean = self._aims, np.gradient(self._times)[self._closing], program.unknowns("mean", 3)
-        program.equal(mean, weights / weights.sum() @ momentum[self._closing])
-        program.minimise_squares(mean - aims.bias / aims.limit, CENTRE_COST)
+        program.equal(mean, (closing := weights / weights.sum() @ momentum[self._closing]))
+        farthest = max(float(np.linalg.norm(closing.constant)), 1.0)  # or a square could grow steep enough to fire for
+        program.minimise_squares(mean - aims.bias / aims.limit, CENTRE_COST / farthest)
         along, floor = floor_of(aims.bias, self._cycle)
         if along.any():  # a failed rotor hands its momentum over, so this is for the cluster as a whole
             below = program.unknowns("below the floor", len(self._nights) + 1, least=0.0)
