@@ -52,7 +52,7 @@ class GimbalPlanner:
             best = search.from_here()
         # Unwinding a gimbal from its stop takes most of a turn, so with thrusters the stop is covered instead.
         may_cross = state.may_reconfigure and not (aims.has_stops and search.tolerance.has_thrusters)
-        if not (may_cross and (is_stalled or best.miss.any())):
+        if not (may_cross and best.miss.any()):
             self._command(_rows(search, search.path.times, best.reference))
             return self._runs_short(search.path.times)
         staying = best.cost + error_price(stalled_error, search.tolerance.stall_gate)
