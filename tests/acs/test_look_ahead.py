@@ -5,10 +5,10 @@ import random
 
 import numpy as np
 import pytest
-from acs.cmg.planning.usable_envelope import UsableEnvelope
-from acs.momentum.unloading import relieved
 from pytest import approx
 
+from acs.cmg.planning.usable_envelope import UsableEnvelope
+from acs.momentum.unloading import relieved
 from tests.benchmarks import grid
 from tests.benchmarks.slews import random_slews, three_of_a_pyramid
 from tests.support import body, vectors
@@ -63,7 +63,7 @@ def test_given_start_angles_are_kept_and_the_gimbals_cross_before_the_slew():
     assert result.summary.held
 
 
-@pytest.mark.parametrize("failure", ["cmg4", "cmg1@22 min"])
+@pytest.mark.parametrize("failure", ["cmg2", "cmg4"])
 def test_a_singularity_that_is_only_touched_is_ridden_out_as_if_no_crossing_were_allowed(failure):
     day = load("small-satellite", {"duration": "1.3 orbit"}).fail(failure)
     allowed, forbidden = (simulate(one).summary for one in (day, day.set({"cmgs.steering": NO_CROSSING})))
@@ -73,7 +73,9 @@ def test_a_singularity_that_is_only_touched_is_ridden_out_as_if_no_crossing_were
 
 def test_a_forecast_is_relieved_where_it_would_saturate():
     ramp = np.arange(13.0)[:, None] * [1, 0, 0]
-    assert relieved(ramp, UsableEnvelope(np.zeros(3), 5.5), 3.0)[:, 0] == approx([0, 1, 2, 3, 4, 5, 5.5, 4, 5, 5.5, 4, 5, 5.5])
+    assert relieved(ramp, UsableEnvelope(np.zeros(3), 5.5), 3.0)[:, 0] == approx(
+        [0, 1, 2, 3, 4, 5, 5.5, 4, 5, 5.5, 4, 5, 5.5]
+    )
 
 
 @pytest.mark.parametrize(
@@ -99,7 +101,7 @@ def test_a_small_miss_at_a_stop_is_covered_where_keeping_clear_of_it_would_cost_
 
 
 def test_the_gimbals_are_planned_again_when_the_momentum_leaves_their_plan():
-    """Each lap comes a quarter of a lap earlier than was expected, which is a surprise of over a rotor's momentum."""
+    """The planners expect a push that never comes. Followed to its end, their first plan would meet a stop."""
     day = circling(2.6, 3)
-    late = day.set({f"events.{event.name}.start": event.start + 900 for event in day.events[:-3]})
-    assert not simulate(day, expected=late).summary.control_lost
+    summary = simulate(day, expected=day.add_event(torque=[0, 0, 0.015], start=100, duration=100)).summary
+    assert summary.held and not summary.shortfall

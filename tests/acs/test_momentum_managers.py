@@ -8,6 +8,7 @@ from pytest import approx
 from scipy.optimize import linprog
 
 from acs import MOMENTUM_MANAGERS, Decision, MomentumManager
+from acs.momentum.solver import Unsolved
 from acs.momentum.unloading import Unloader, unloader_of
 from tests.support import vectors
 from timeline import SimulationError, build, load, simulate
@@ -143,3 +144,21 @@ def test_a_manager_can_time_its_unloads_and_ask_to_be_called():
     assert [entry.detail for entry in result.events if entry.event == "asked"] == ["500"]
     with pytest.raises(SimulationError, match="give a later time"):
         simulate(satellite({"kind": "timer", "first": 0}, duration=1200))
+
+
+def test_where_the_solver_fails_the_predictive_law_is_the_reactive_one_and_says_so(monkeypatch):
+    def fail(program):
+        raise Unsolved("NumericalError")
+
+    monkeypatch.setattr("acs.momentum.planning.solve_cones", fail)
+    day = load("skylab-typical-day", {"duration": "2 orbit"})
+    reactive, predictive = (simulate(day.set({"control.momentum_management": law})).summary for law in LAWS)
+    assert predictive.final_momentum_Nms == approx(reactive.final_momentum_Nms, abs=1)
+    assert "The predictive law found no plan for 2 nights: they were reactive." in predictive.warnings
+
+
+def test_no_propellant_is_spent_to_centre_the_orbits_after_the_run():
+    """A steady torque would fill the cluster within each orbit. The least is what overflows, on a 4 m arm."""
+    push, start = 0.04, {"initial.momentum": [0, 0, 0]}
+    summary = simulate(satellite("predictive", {"torque": [0, push, 0], "duration": "9 orbit"}, **start)).summary
+    assert summary.thruster_impulse_Ns == approx((push * 3 * ORBIT - 190) / 4, rel=0.03)

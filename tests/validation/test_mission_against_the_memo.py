@@ -82,7 +82,7 @@ def test_thrusters_unload_on_the_days_with_no_eclipse(mission):
 def test_the_report_is_small_and_says_how_those_days_went(mission):
     report = to_html(mission.page(Display()))
     assert len(report.encode()) < 5e6
-    assert "no usable eclipse: the momentum manager unloaded by thrusters" in report
+    assert "no usable eclipse: the momentum manager had only the thrusters to unload with" in report
 
 
 def test_daytime_offsets_spare_the_gas_when_there_is_no_night():

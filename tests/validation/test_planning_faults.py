@@ -91,3 +91,12 @@ def test_no_warning_says_that_thrusters_unloaded_when_none_fired():
     summary = flown(vehicle("station-without-eclipses"))
     assert summary.thruster_firings == 0
     assert [warning for warning in summary.warnings if "by thrusters" in warning] == []
+
+
+def test_a_run_that_ends_with_a_debt_says_so():
+    """Three orbits need no propellant. With more to come, the same three must spend some."""
+    station = vehicle("station-with-two-vents").set({"duration": 16_763})
+    short, longer = flown(station, "predictive"), flown(station.set({"duration": 1.5 * 16_763}), "predictive")
+    assert short.thruster_impulse_Ns == 0 < longer.thruster_impulse_Ns
+    assert any("ends with a debt" in warning for warning in short.warnings)
+    assert not any("debt" in warning for warning in flown(vehicle("roomy-station"), "predictive").warnings)

@@ -91,17 +91,16 @@ def plan_night(reference: ReferenceTrajectory, night: Night, total_momentum: Arr
     rows = np.vstack(
         [*(part.reshape(-1, 3 * FREE_POINTS) for part in (weighted[after], SLEW_COST**0.5 * weighted[dark])), outward]
     )
-    pull = np.einsum("nij,ni->j", response[after], steps[after, None] * (aims.bias - free[after]))
+    pull = (steps[after, None] * (aims.bias - free[after])).ravel() @ response[after].reshape(-1, 3 * FREE_POINTS)
     cost = (OFFSET_COST * limit) ** 2
     normal = rows.T @ rows + cost / (aims.max_offset**2 * FREE_POINTS) * np.eye(3 * FREE_POINTS)
     torques = night.accelerations()[:, None, :, None] * (reference.inertia / aims.night_torque)[:, None]
     torques = torques.reshape(-1, 3 * FREE_POINTS)
-    weight = 0.0
     for _ in range(2):
-        points = np.linalg.solve(normal + weight * cost * torques.T @ torques, pull).reshape(-1, 3)
+        points = np.linalg.solve(normal, pull).reshape(-1, 3)
         if (torque := np.linalg.norm((torques @ points.ravel()).reshape(-1, 3), axis=1).max()) <= 1:
             break
-        weight = 0.5 * (1 - 1 / torque)
+        normal += 0.5 * (1 - 1 / torque) * cost * torques.T @ torques
     points /= max(1.0, np.linalg.norm(points, axis=1).max() / aims.max_offset, torque)
     change = response @ points.ravel()
     share = _share_inside(free[dark], change[dark], limit)

@@ -23,6 +23,7 @@ from timeline.processes.run import Run
 class Management:
     def __init__(self, run: Run, forecast: OnBoardForecast) -> None:
         self._run, self._forecast, self._manager = run, forecast, run.scenario.momentum_manager
+        self._has_thrusters = run.scenario.uses_thrusters
         self._window: Night | None = None
         self._in_eclipse = False
         self._manoeuvre: Span | None = None
@@ -84,7 +85,7 @@ class Management:
         self._warnings[decision.warning] += 1
         if decision.log:
             run.event_log.log(decision.log[0], detail=decision.log[1])
-        if run.scenario.uses_thrusters:
+        if self._has_thrusters:
             self._order_unloads(decision)
         elif decision.unload is not None or decision.later_unloads:
             self._warnings[f"The {self._manager.kind} manager asked for thrusters, but none are in use."] += 1
@@ -169,7 +170,7 @@ class Management:
     def report(self) -> None:
         scenario, warn = self._run.scenario, self._run.event_log.warn
         if self._nightless_orbits:
-            by_thrusters = "had only the thrusters to unload with" if scenario.uses_thrusters else "could not unload"
+            by_thrusters = "had only the thrusters to unload with" if self._has_thrusters else "could not unload"
             how = "used daytime offsets" if scenario.control.daytime_offsets else by_thrusters
             warn(f"{self._nightless_orbits} orbits had no usable eclipse: the momentum manager {how}.")
         self._warn_of_a_debt()
