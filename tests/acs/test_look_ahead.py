@@ -73,9 +73,8 @@ def test_a_singularity_that_is_only_touched_is_ridden_out_as_if_no_crossing_were
 
 def test_a_forecast_is_relieved_where_it_would_saturate():
     ramp = np.arange(13.0)[:, None] * [1, 0, 0]
-    assert relieved(ramp, UsableEnvelope(np.zeros(3), 5.5), 3.0)[:, 0] == approx(
-        [0, 1, 2, 3, 4, 5, 5.5, 4, 5, 5.5, 4, 5, 5.5]
-    )
+    after = relieved(ramp, UsableEnvelope(np.zeros(3), 5.5), 3.0)
+    assert after[:, 0] == approx([0, 1, 2, 3, 4, 5, 5.5, 4, 5, 5.5, 4, 5, 5.5])
 
 
 @pytest.mark.parametrize(

@@ -31,7 +31,7 @@ def measure() -> dict[str, float]:
         "200 days on one core (s)": one[0],
         "200 days on two cores (s)": two[0],
         "gain from the second core (target 1.7)": one[0] / two[0],
-        "1,000 days on two cores, whole process with its report (s; target 60)": thousand[1],
+        "1,000 days on two cores, whole process with its report (s; target 40)": thousand[1],
         "ten times the cases (times as long; target 12)": many[0] / two[0],
         "peak memory, 200 days (MB)": two[2],
         "peak memory, 2,000 days (MB; target within 20 %)": many[2],

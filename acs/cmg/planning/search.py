@@ -72,11 +72,15 @@ class Search:
         self._here = cluster.joints["position"].copy()
         self._branches: list[Trajectory] = []  # through the first trouble met
 
+    def unguided(self) -> Trajectory:
+        """With no null-motion reference."""
+        return self._flown(self._here[None], None)[0]
+
     def from_here(self) -> Trajectory:
         """The best that null motion alone can do."""
         if (reference := self._pair_reference(from_here=True)) is not None:
             return self._flown(self._here[None], reference[None])[0]
-        return self._improved(self._flown(self._here[None], None)[0])
+        return self._improved(self.unguided())
 
     def from_anywhere(self) -> Trajectory:
         """The best from any start, for a run that has yet to begin."""

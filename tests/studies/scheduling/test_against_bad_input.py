@@ -59,7 +59,7 @@ def test_a_window_too_late_for_the_event_is_a_conflict():
 def test_a_skylab_day_with_other_events_can_still_be_rescheduled():
     events = [{"vent": "condensate", "start": 0, "latest": "1 orbit"}]
     study = optimize(load("skylab-worst-day").with_events(events).set({"duration": "2 orbit"}), cases=0)
-    assert study.held and study.moves
+    assert study.held and 0 < study.bound_peak_Nms <= study.after.summary.peak_momentum_Nms
 
 
 @pytest.mark.parametrize(

@@ -53,11 +53,10 @@ class PlanningCycle:
 
     def _keep_planning(self, gimbals: GimbalPlanner) -> Process:
         """The gimbals come last in an instant, so that they are planned once, along whatever has been decided."""
-        run, clock = self._run, self._run.clock
+        run, clock, is_news = self._run, self._run.clock, True
         while True:
             yield clock.after(0.0, Priority.STEERING)
             is_stalled, self._has_stalled = self._has_stalled, False
-            until = gimbals.plan(is_stalled)
-            yield (
-                run.forecast_changes if until == math.inf else run.forecast_changes | clock.at(until, Priority.STEERING)
-            )
+            until, news = gimbals.plan(is_stalled, is_news or is_stalled), run.forecast_changes
+            yield news if until == math.inf else news | clock.at(until, Priority.STEERING)
+            is_news = news.triggered

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from acs.cmg.assembly import place
-from acs.cmg.cluster import CAUSES, NO_PLAN, SINGULARITY
+from acs.cmg.cluster import CAUSES, NO_PLAN, PLANNED_POSITIONS, SINGULARITY
 from acs.cmg.planning.reconfiguration import Crossing, reconfiguration
-from acs.cmg.planning.search import DEEP, Search, Trajectory, error_price, needs_planning
+from acs.cmg.planning.search import DEEP, Search, Trajectory, error_price, needs_planning, trouble_in
 from acs.cmg.planning.usable_envelope import path_of
 from acs.jit.records import Array
 from acs.maths.resampling import resampled
@@ -18,6 +18,7 @@ from timeline.processes.run import Run
 
 STEPS = 64  # in an orbit: enough to see the start and end of a night's manoeuvre
 HORIZON, ALWAYS_KNOWN = 1.5, 0.45  # orbits. The second is time enough to unwind any gimbal
+SCOUTED = 8.0  # orbits that are rehearsed at once, when a plan has run out with no trouble and no news
 STEPS_IN_A_SLEW, MOST_SLEWS = 16, 4  # it plans again after each slew, so a few ahead are enough
 FARTHEST_SLEW = 16  # orbits, of those for which a run's first branch is chosen
 
@@ -29,7 +30,7 @@ class GimbalPlanner:
         self._run, self._forecast, self._period = run, forecast, forecast.expected.period
         self._patience = float(run.flight.cluster.state.patience)
 
-    def plan(self, is_stalled: bool) -> float:
+    def plan(self, is_stalled: bool, is_news: bool) -> float:
         """Returns when to plan again, if there is no news before."""
         run, now = self._run, self._run.clock.seconds
         cluster, state = run.flight.cluster, run.flight.cluster.state
@@ -41,8 +42,11 @@ class GimbalPlanner:
             self._command(NO_PLAN)
             return math.inf
         aims, error = self._forecast.aims(), self._forecast.estimate().attitude_error / run.scenario.control.error_limit
+        soon = now + ALWAYS_KNOWN * self._period
+        if not is_news and cluster.plan.shape[1] == PLANNED_POSITIONS and (until := self._clear_until(aims)) > soon:
+            return until
         stalled_error = math.hypot(*error) * is_stalled
-        search = self._search(aims, stalled_error)
+        search = self._search(aims, HORIZON, stalled_error)
         state.patience = max(2 * stalled_error, self._patience)  # a stall is looked at again once its error has doubled
         if state.may_start_anywhere:
             best, state.may_start_anywhere = search.from_anywhere(), False
@@ -62,9 +66,18 @@ class GimbalPlanner:
         self._command(_rows(search, search.path.times, best.reference))
         return min(self._runs_short(search.path.times), _halfway_to_a_miss(search.path.times, best))
 
-    def _search(self, aims: Aims, stalled_error: float) -> Search:
+    def _clear_until(self, aims: Aims) -> float:
+        """When trouble first comes within the horizon, if null motion is left to itself."""
+        search = self._search(aims, SCOUTED)
+        times, node = search.path.times, trouble_in(search.unguided())
+        self._command(_rows(search, times, None))
+        if node is None and self._reaches_the_end(times):
+            return math.inf
+        return float(times[-1 if node is None else node] - (HORIZON - ALWAYS_KNOWN) * self._period)
+
+    def _search(self, aims: Aims, orbits: float, stalled_error: float = 0.0) -> Search:
         """In a stall the controller wants more than the forecast knows of, and the more so the larger its error."""
-        cluster, times = self._run.flight.cluster, self._times(aims)
+        cluster, times = self._run.flight.cluster, self._times(aims, orbits)
         assert aims.tolerance
         momenta, state = self._forecast.working_momentum(times), cluster.state
         if stalled_error:
@@ -74,11 +87,11 @@ class GimbalPlanner:
         momenta = relieved(momenta, aims, thrusters.unload_to * state.capacity) if thrusters else aims.clipped(momenta)
         return Search(cluster, path_of(cluster, times, momenta), aims.tolerance)
 
-    def _times(self, aims: Aims) -> Array:
+    def _times(self, aims: Aims, orbits: float) -> Array:
         now, period, end = self._run.clock.seconds, self._period, self._run.scenario.duration
-        farthest = FARTHEST_SLEW if self._run.flight.cluster.state.may_start_anywhere else HORIZON
+        farthest = FARTHEST_SLEW if self._run.flight.cluster.state.may_start_anywhere else orbits
         slews = [slew for slew in self._forecast.slews(now + farthest * period) if slew[1] > now + INSTANT]
-        last = max([now + HORIZON * period, *(finish for _, finish in slews)])
+        last = max([now + orbits * period, *(finish for _, finish in slews)])
         last = min(slews[MOST_SLEWS][0] if slews[MOST_SLEWS:] else last, end)
         steps = max(math.ceil(STEPS * (last - now) / period - 0.1), 2)
         times = now + (last - now) / steps * np.arange(steps + 1)
@@ -91,8 +104,11 @@ class GimbalPlanner:
             times = times[np.diff(times, prepend=-np.inf) > INSTANT]
         return aims.refined(times)
 
+    def _reaches_the_end(self, times: Array) -> bool:
+        return bool(times[-1] >= self._run.scenario.duration - INSTANT)
+
     def _runs_short(self, times: Array) -> float:
-        if times[-1] >= self._run.scenario.duration - INSTANT:
+        if self._reaches_the_end(times):
             return math.inf
         return float(min(times[-1], times[0] + (HORIZON - ALWAYS_KNOWN) * self._period))
 
