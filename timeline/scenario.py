@@ -111,11 +111,6 @@ class Scenario(ScenarioData):
         return notes + [torque.warning for torque in absent if torque.warning]
 
     @property
-    def dead_units(self) -> frozenset[str]:
-        """The units that are dead from the start."""
-        return frozenset(event.subject for event in self.events if event.action == "fail" and event.start == 0)
-
-    @property
     def despinners(self) -> dict[str, Despinner]:
         """The devices that slow a derelict, by name."""
         return despinners(self)

@@ -14,7 +14,7 @@ python-control does the design, and is imported only when one is not in the cach
 """
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -46,6 +46,9 @@ class Design(NamedTuple):
     redesign: Callable[[ControllerSettings], "Design"]  # for the same vehicle
     lead: float = 0.0  # rate gain over attitude gain, if large errors are to be approached at a bounded rate
     first_state: Array | None = None  # zero if None
+    # With a station's momentum manager, `gains` has both loops. The flight runs them apart, so as to limit the lean.
+    hold: "Design | None" = None
+    lean: Mapping[str, Any] | None = None  # fields of `acs.controller.lean.Lean`
 
     @property
     def period(self) -> float:
@@ -139,7 +142,7 @@ def assemble_controller(
     """`capacity` and `torque` are the cluster's; they bound the rate at which a large error is approached."""
     if chosen is None:
         return in_blocks(np.zeros((3, INPUTS)), np.zeros(0), new_record(Regulation, bias=bias))
-    settings = chosen.settings
+    chosen, settings = chosen.hold or chosen, chosen.settings
     known = np.array(settings.design_inertia or inertia)
     heaviest = np.linalg.eigvalsh(known)[-1]
     regulation = new_record(

@@ -19,6 +19,7 @@ from acs.maths.vectors import cross, mat, vec
 FARTHEST = math.radians(50)  # about any axis: beyond 45 deg gravity gradient weakens again
 NUDGE = 1e-5  # rad, for central differences: about the cube root of the rounding error
 LONGEST_STEP = 0.15  # rad, of Newton's method: small beside the 90 deg between equilibria, so it finds the nearest
+LEAST_AUTHORITY = 0.003  # of the largest inertia: below this, a lean of 10 deg sheds under 1 % of J n in an orbit
 
 SteadyTorque = Callable[[Array], Array]  # from the body-to-local matrix, to a mean torque in body axes
 
@@ -31,6 +32,18 @@ class Equilibrium(NamedTuple):
     inertia: Array
     momentum: Array  # the cluster's
     stiffness: Array  # change of the steady torque, in axes that turn with the body, per radian of error
+
+    @property
+    def body_inertia(self) -> Array:
+        return np.asarray(self.to_local.T @ self.inertia @ self.to_local)
+
+    @property
+    def weak_axis(self) -> str | None:
+        """The axis, if any, about which leaning gives too little torque to manage momentum."""
+        x, y, z = np.diag(self.inertia)
+        roll, pitch, _ = np.diag(self.stiffness) / (3 * self.orbit_rate**2)
+        authorities = {"roll": z - y + roll, "pitch": z - x + pitch}
+        return next((name for name, one in authorities.items() if abs(one) < LEAST_AUTHORITY * max(x, y, z)), None)
 
     @property
     def yaw_pitch_roll(self) -> tuple[float, float, float]:

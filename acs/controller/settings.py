@@ -71,6 +71,7 @@ class ControllerSettings(Spec):
     feed_forward: Flag = True
     error_limit: PositiveAngle = math.radians(1)
     momentum_bias: MomentumVector = (0.0, 0.0, 0.0)
+    max_offset: Annotated[float, Field(gt=0, le=math.radians(20)), Unit("rad")] = math.radians(10)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

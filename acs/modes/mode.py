@@ -28,6 +28,7 @@ class ModeContext:
     has_gravity_gradient: bool
     steady_torque: Callable[[], SteadyTorque]  # of all but gravity gradient; slow, so made only if asked for
     offset: Quat = NO_TURN  # `control.attitude`, for a mode that takes it from a frame of its own
+    capacity: Callable[[], float] = field(default=float, kw_only=True)  # of the working units
     equilibria: dict[bool, Equilibrium] = field(default_factory=dict, init=False, repr=False, compare=False)  # found
 
     @property
@@ -45,7 +46,7 @@ class PointingMode(Spec):
     holds_attitude: ClassVar[bool] = False  # it uses `control.attitude`
     detumbles: ClassVar[bool] = False  # magnetic torquers damp the body's rate
     usual_manager: ClassVar[str] = "off"
-    manages_momentum: ClassVar[bool] = False  # its controller unloads the cluster, so it takes no manager
+    manages_momentum: ClassVar[bool] = False  # it leans to unload the cluster, so it takes no other manager
 
     def attitudes(self, context: ModeContext, times: Array) -> Array:
         """Body-to-inertial matrices (n, 3, 3). They must turn smoothly, and be known a little outside the run."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from acs.controller.design import Design
 from acs.controller.equilibrium import Equilibrium, torque_equilibrium
-from acs.controller.equilibrium_lqr import equilibrium_design, lacks_authority
+from acs.controller.lean_design import equilibrium_design
 from acs.guidance import pointing
 from acs.maths.hermite import HermiteTable
 from acs.modes.mode import ModeContext, PointingMode
@@ -29,7 +29,7 @@ class TorqueEquilibrium(PointingMode):
     def controller(self, context: ModeContext) -> Design:
         flown = equilibrium(context)
         assumed = equilibrium(context, as_designed=True) if context.control.design_inertia else flown
-        return equilibrium_design(flown, assumed, context.control)
+        return equilibrium_design(flown, assumed, context.capacity(), context.control)
 
     def check(self, context: ModeContext) -> None:
         if not context.has_gravity_gradient:
@@ -67,7 +67,7 @@ def _solved(context: ModeContext, as_designed: bool) -> Equilibrium:
     )
     if found is None:
         problem = "cannot balance the steady torques at any attitude near the local vertical"
-    elif axis := lacks_authority(found):
+    elif axis := found.weak_axis:
         problem = f"gives almost no torque in {axis}, because two of the moments of inertia are nearly equal"
     else:
         return found._replace(to_local=found.to_local @ near)

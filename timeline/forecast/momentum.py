@@ -3,13 +3,16 @@
 import functools
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from acs.cmg.cluster import Cluster
-from acs.jit.records import Array
+from acs.controller.lean import HOLDING, LEANING, Lean, lean_ahead
+from acs.jit.records import Array, new_record, new_records, packed
 from acs.maths.hermite import sample
+from acs.maths.vectors import vec
 from acs.momentum.budget import MomentumForecast, Night, ReferenceTrajectory, reference_trajectory
 from acs.momentum.horizon import Aims, perigee_times, tolerance_of
 from acs.momentum.nights import chances_to_unload
@@ -217,6 +220,26 @@ class Forecast:
             reference, (total + fine.gradient_impulse)[edges.searchsorted(times)] - reference.gradient_impulse
         )
 
+    def leaned(self, times: Array, momenta: Array, capacity: float) -> Array:
+        """The cluster's `momenta` (n, 3) from the start, as a station's manager would leave them with no thrusters.
+
+        That is linear while it keeps within its limits. The manager stays as it is designed at the start.
+        """
+        if not (law := self._lean_law):
+            return momenta
+        return with_lean(
+            new_record(Lean, duty=LEANING, torque_limit=math.inf, **law),
+            times,
+            momenta,
+            momenta[0],
+            self.aims(capacity),
+        )
+
+    @functools.cached_property
+    def _lean_law(self) -> Mapping[str, Any] | None:
+        mode = self._scenario.pointing_mode
+        return mode.controller(self.setting.mode_context).lean if mode.manages_momentum else None
+
     def remaining(self, times: Array, gathered: Array) -> Array:
         """What the planned unloads leave of a further running impulse (n, 3)."""
         for hold in self._planned_holds:
@@ -256,6 +279,16 @@ class Forecast:
         if self._laws.is_empty:
             return np.zeros((len(edges), 3))
         return self._laws.impulse(edges, midway, momentum, self.events.occurrences, ())
+
+
+def with_lean(lean: Lean, times: Array, momenta: Array, now: Array, aims: Aims) -> Array:
+    """`momenta` (n, 3) along the commanded attitude, as this manager will change them. The cluster holds `now`."""
+    momenta, ahead = np.array(momenta, order="C"), new_records(Lean, 1)
+    ahead[0] = lean
+    if lean.duty == HOLDING:
+        ahead["duty"] = LEANING
+    lean_ahead(ahead[0], packed(times), momenta, vec(aims.bias), vec(now), float(aims.limit))
+    return momenta
 
 
 def _turns(stretches: Sequence[Stretch]) -> list[tuple[float, float]]:

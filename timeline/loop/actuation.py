@@ -5,13 +5,14 @@ import math
 from acs.cmg.cluster import DELIVERED, LAW, PLANNED_MOMENTUM, RATE_LIMIT, SATURATION, SINGULARITY, STOP, plan_at
 from acs.cmg.steering.enforcement import steer
 from acs.controller.execution import control
+from acs.controller.lean import HOLDING, IDLE, LEANING, PAUSE, RETURNING, is_upright, leaned, stand_down
 from acs.guidance.tracking import Tracking
 from acs.jit.compiling import kernel
 from acs.maths.constants import TICK
 from acs.maths.vectors import ZERO, Vec3, add, add_scaled, dot, mat, norm, put, scale, sub, vec
 from acs.thrusters.duties import ask_for_relief, error_at_rest, holding_impulse, unloading_torque
 from acs.thrusters.jet_selection import fire
-from timeline.loop.state import COVERING, OFF_PLAN, PULSES_FULL, STALLED, STEERING_FAILED, Arrival, Loop
+from timeline.loop.state import COVERING, DUTY_CHANGED, OFF_PLAN, PULSES_FULL, STALLED, STEERING_FAILED, Arrival, Loop
 
 NOTICEABLE = 0.05  # share of the command: a smaller shortfall is the steering law's ordinary damping
 NEGLIGIBLE = 1e-4  # of the cluster's torque limit, for when the command itself is about zero
@@ -28,6 +29,14 @@ def actuate(loop: Loop, arrival: Arrival) -> int:
     period, signals = loop.plant.period * TICK, 0
     has_jets, steerable = len(loop.jets.nozzles) > 0, loop.cluster.state.capacity > 0.0
     wanted, unloading = ZERO, ZERO
+    if loop.lean.duty != IDLE:
+        signals = _update_duty(loop)
+        state, excess = loop.cluster.state, sub(step.cluster_momentum, vec(loop.controller.regulation.bias))
+        working, limit = (
+            sub(step.cluster_momentum, vec(state.dying_momentum)),
+            loop.plant.saturation_limit * loop.monitors.reach,
+        )
+        tracking = leaned(loop.lean, tracking, excess, working, limit, period)
     put(loop.body.attitude_error, tracking.attitude_error)
     if steerable:
         wanted = control(loop.controller, tracking, mat(loop.body.inertia), step.cluster_momentum, loop.body.starved)
@@ -44,6 +53,20 @@ def actuate(loop: Loop, arrival: Arrival) -> int:
     if loop.body.periods % COMPARE_EVERY == 0 and _has_left_the_plan(loop):
         signals |= OFF_PLAN
     return signals
+
+
+@kernel
+def _update_duty(loop: Loop) -> int:
+    """A station's manager holds its lean while the cluster is saturated or being unloaded."""
+    lean, monitors, now, before = loop.lean, loop.monitors, loop.body.now * TICK, loop.lean.duty
+    if before == RETURNING:
+        if is_upright(lean):
+            stand_down(lean)
+        return 0
+    if monitors.saturated or monitors.lost or norm(vec(loop.jets.valves.to_unload)) > 0.0:
+        lean.held_until = max(lean.held_until, now + PAUSE / lean.orbit_rate)
+    lean.duty = HOLDING if now < lean.held_until else LEANING
+    return 0 if lean.duty == before else DUTY_CHANGED
 
 
 @kernel

@@ -209,10 +209,6 @@ class Flight:
             self.cluster.joints["rate"][self.cluster.free], self.cluster.state.reconfiguring = 0.0, False
             self.unload(np.zeros(3))
 
-    def allow_lean(self, allowed: bool) -> None:
-        """Whether an error that the controller chooses is no loss of control."""
-        self.loop.plant.leans = allowed
-
     def retune(self, controller: Controller, keep_state: bool) -> None:
         """The settings change where they are, for a controller written in Python is called through them."""
         old = self.loop.controller

@@ -3,10 +3,11 @@
 import math
 
 from acs.cmg.envelope import reach_toward
+from acs.controller.lean import IDLE
 from acs.jit.compiling import kernel
 from acs.maths.constants import TICK
 from acs.maths.rotations import to_matrix
-from acs.maths.vectors import dot, matvec, norm, put, sub, vec
+from acs.maths.vectors import Vec3, dot, matvec, norm, put, sub, vec
 from timeline.loop.recording import settle
 from timeline.loop.state import (
     CONTROL_LOST,
@@ -23,7 +24,6 @@ from timeline.loop.state import (
 
 RELIEF_GAP = 0.02  # of the envelope, so that riding the limit is one episode
 REGAINED = 0.25  # of the error limit
-MOST_LEAN = 0.25 * math.pi  # gravity gradient weakens beyond it, so a manager that gets there has lost its hold
 
 
 @kernel
@@ -38,7 +38,7 @@ def monitor(loop: Loop, arrival: Arrival, span: float) -> int:
     if len(loop.cluster.rotors) > 0:
         signals |= _monitor_momentum(loop, arrival, span)
     if loop.plant.controlled:
-        signals |= _monitor_error(loop, norm(arrival.tracking.attitude_error), span)
+        signals |= _monitor_error(loop, arrival.tracking.attitude_error, span)
     return signals
 
 
@@ -87,18 +87,15 @@ def _monitor_saturation(loop: Loop, span: float) -> int:
 
 
 @kernel
-def _monitor_error(loop: Loop, error: float, span: float) -> int:
-    monitors, limit = loop.monitors, loop.plant.error_limit
-    before, monitors.error = monitors.error, error
+def _monitor_error(loop: Loop, off: Vec3, span: float) -> int:
+    monitors, limit, error = loop.monitors, loop.plant.error_limit, norm(off)
     monitors.peak_error = max(monitors.peak_error, error)
-    allowed = max(min(limit + monitors.lean, MOST_LEAN), limit)
-    if not monitors.lost and error > allowed:
-        monitors.lost, monitors.loss_time = True, _crossing_time(loop, span, before, error, allowed)
+    if loop.lean.duty != IDLE:
+        error = norm(sub(off, vec(loop.lean.angle)))
+    before, monitors.error = monitors.error, error
+    if not monitors.lost and error > limit:
+        monitors.lost, monitors.loss_time = True, _crossing_time(loop, span, before, error, limit)
         return CONTROL_LOST
-    # A lean is the controller's choice only while it gets the torque that it asks for.
-    is_chosen = loop.plant.leans and not (monitors.lost or loop.body.starved)
-    monitors.lean = error if is_chosen else min(monitors.lean, error)
-    monitors.peak_lean = max(monitors.peak_lean, monitors.lean)
     if monitors.lost and error < REGAINED * limit:
         monitors.lost = False
         return CONTROL_REGAINED

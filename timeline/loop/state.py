@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from acs.cmg.cluster import Cluster
 from acs.controller.execution import Controller
+from acs.controller.lean import Lean
 from acs.guidance.tracking import Guidance, Tracking
 from acs.jit.records import Array, Array3, Array4, Array33, Records
 from acs.maths.hermite import HermiteTable
@@ -29,6 +30,7 @@ PULSES_FULL = 512
 BREATHER = 1024
 UNLOAD_DUE = 2048
 OFF_PLAN = 4096
+DUTY_CHANGED = 8192  # of a station's momentum manager
 COVERING = 1 << 20
 STEERING_FAILED = 1 << 21
 
@@ -45,7 +47,6 @@ class Plant:
     step_angle: float  # the most that the vehicle turns in a step
     saturation_limit: float
     error_limit: float
-    leans: bool  # the controller chooses to leave the commanded attitude, as a torque-equilibrium manager does
 
 
 class Body:
@@ -83,9 +84,7 @@ class Monitors:
     saturation_time: float  # the latest crossing, interpolated
     saturated_for: float
     lost: bool
-    error: float
-    lean: float  # the part of that error which the controller chose
-    peak_lean: float
+    error: float  # from the commanded attitude, with any lean that is commanded
     loss_time: float
     peak_error: float
     peak_momentum: float
@@ -136,6 +135,7 @@ class Loop(NamedTuple):
     surroundings: Surroundings
     guidance: Guidance
     controller: Controller
+    lean: Lean
     cluster: Cluster
     jets: Jets
     schedule: Schedule

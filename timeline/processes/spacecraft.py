@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from acs.cmg.assembly import come_to_rest, fail, lock
+from acs.controller.design import Design
 from acs.guidance.paths import Motion, along, offset_from
 from acs.maths.hermite import STILL, HermiteTable
 from acs.maths.rotations import NO_TURN
@@ -23,11 +24,12 @@ from timeline.processes.unloading import unload, unload_routinely
 
 
 class FlownSpacecraft(Spacecraft):
-    def __init__(self, run: Run, expected: Forecast) -> None:
+    def __init__(self, run: Run, expected: Forecast, design: Design | None) -> None:
         setting = expected.setting
         self._run, self._flight, self._cmgs = run, run.flight, run.scenario.cmgs
         self._switched_on = Counter[str]()
-        self._course, self._present, self.tuning = setting.course, Present(setting.command), Tuning(run, setting)
+        self._course, self._present = setting.course, Present(setting.command)
+        self.tuning = Tuning(run, setting, design)
         thrusters = run.scenario.thrusters
         if thrusters and thrusters.unload_at and run.scenario.uses_thrusters:
             run.clock.process(unload_routinely(run, thrusters.unload_at, thrusters.unload_to))
@@ -102,8 +104,13 @@ class FlownSpacecraft(Spacecraft):
             flight.add_impulse(event, change @ flight.state().rate)
         self._present = self._present._replace(aboard=aboard)
         self.tuning.refit(before, aboard)
-        self.tuning.engage(self._present, turning=flight.is_slewing)
+        self._after_a_change(event)
         self._run.change_forecast()
+
+    def _after_a_change(self, event: str) -> None:
+        """Of the vehicle or the cluster."""
+        self.tuning.engage(self._present, turning=self._flight.is_slewing)
+        self.tuning.manager.hold(f"after {event}")
 
     def unload(self, event: str, target: Vec3, duration: float) -> Process:
         if self._run.scenario.uses_thrusters and not self._warn_if_idle(f'The unload "{event}"'):
@@ -122,6 +129,7 @@ class FlownSpacecraft(Spacecraft):
         index, cluster = self._cmgs.names.index(unit), self._flight.cluster
         if cluster.rotors["working"][index]:
             self._run.refit(fail(cluster, index, self._cmgs.spin_down))
+            self._after_a_change(event)
             self._run.clock.process(self._spin_down(event, unit, index, self._cmgs.spin_down))
 
     def _spin_down(self, event: str, unit: str, index: int, duration: float) -> Process:

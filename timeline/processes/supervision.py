@@ -1,7 +1,5 @@
 """Answers the loop when it wakes the timeline."""
 
-import math
-
 from acs.cmg.cluster import CAUSES
 from acs.cmg.steering.calling import fault_of
 from timeline import limits
@@ -30,12 +28,6 @@ class Supervisor:
 
     def report(self) -> None:
         flight = self._run.flight
-        lean, limit = math.degrees(flight.monitors.peak_lean), math.degrees(self._run.scenario.control.error_limit)
-        if lean > limit and self.first_loss is None:
-            self._run.event_log.warn(
-                f"The momentum manager leaned the vehicle by up to {lean:.3g} deg, beyond control.error_limit of "
-                f'{limit:.3g} deg. That was its own command. To hold the attitude, use control.mode = "local-vertical".'
-            )
         flight.collect_pulses()
         if flight.pulse_count > limits.PULSES:
             self._run.event_log.warn(

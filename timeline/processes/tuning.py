@@ -1,5 +1,7 @@
 """Keeps the controller, the thrusters and the laws right for the mode and the mass that the vehicle has now."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from acs.controller.design import Design, assemble_controller, design
@@ -11,6 +13,7 @@ from timeline.event_log import Span
 from timeline.forecast.course import Present
 from timeline.forecast.setting import Setting
 from timeline.processes.run import Run
+from timeline.processes.station_manager import HOLDS, RESUMES, StationManager
 from timeline.schema.laws import laws_of
 from timeline.schema.operations import refitted
 
@@ -18,13 +21,14 @@ NEAR_EQUILIBRIUM = 0.25  # of the error limit: a mode that manages momentum can 
 
 
 class Tuning:
-    def __init__(self, run: Run, setting: Setting) -> None:
-        self._run, self._setting = run, setting
+    def __init__(self, run: Run, setting: Setting, first: Design | None) -> None:
+        self._run, self._setting, self.manager = run, setting, StationManager(run)
         self.designs: list[Design] = []  # each that has been flown, after the first
         self._tuned_for = self._needs(Present(setting.command), turning=False)
         self._detumbling: Span | None = None
         self._is_managing = setting.command.mode.manages_momentum
-        self._allow_lean()
+        if first and first.lean:
+            self.manager.begin(first)
         if not setting.command.mode.is_controlled:
             self.engage(Present(setting.command))
 
@@ -35,7 +39,7 @@ class Tuning:
         away = turning or np.linalg.norm(to_rotation_vector(command.slewed)) > NEAR_EQUILIBRIUM * limit
         if command.mode.manages_momentum and away:
             return None, None, present.aboard
-        return command.mode, command.attitude, present.aboard
+        return command.mode, command.attitude, present.aboard, self._run.flight.capacity * command.mode.manages_momentum
 
     def engage(self, present: Present, turning: bool = False) -> None:
         """`turning` says that a slew is under way. A controller of the same kind goes on from the state it has."""
@@ -47,22 +51,20 @@ class Tuning:
         flight.set_controlled(mode.is_controlled and run.scenario.is_controlled)
         if not flight.is_controlled or needs == self._tuned_for:
             self._tuned_for = needs
+            if not flight.is_controlled:
+                self.manager.stop()
             return
         context, is_hold = self._setting.course.context(command.attitude, present.aboard), needs[0] is None
         inertia, is_managing = np.array(context.vehicle.inertia), mode.manages_momentum and not is_hold
+        context = replace(context, capacity=lambda: flight.capacity)
         chosen = design(inertia, context.control) if is_hold else mode.controller(context)
         limits = flight.capacity, float(flight.cluster.state.torque_limit)
-        goes_on = was_controlled and (context.control.has_own_controller or is_managing == self._is_managing)
-        flight.retune(assemble_controller(chosen, context.control.momentum_bias, inertia, *limits), goes_on)
+        flight.retune(assemble_controller(chosen, context.control.momentum_bias, inertia, *limits), was_controlled)
+        self.manager.follow(chosen)
         if mode.manages_momentum and is_managing != self._is_managing:
-            run.event_log.log("momentum manager resumes" if is_managing else "attitude hold", detail=mode.kind)
+            run.event_log.log(RESUMES if is_managing else HOLDS, detail=mode.kind)
         self._tuned_for, self._is_managing = needs, is_managing
-        self._allow_lean()
         self.designs.append(chosen)
-
-    def _allow_lean(self) -> None:
-        """Nothing says that a user's own controller means to lean."""
-        self._run.flight.allow_lean(self._is_managing and not self._run.scenario.control.has_own_controller)
 
     def _log_detumbling(self, detumbles: bool) -> None:
         if detumbles and not self._detumbling:

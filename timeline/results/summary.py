@@ -80,6 +80,7 @@ class Summary:
     final_momentum_Nms: list[float]  # the cluster's, body axes
     final_rate_rad_s: float
     peak_attitude_error_deg: float | None  # None with control off
+    peak_lean_deg: float | None = None  # that a torque-equilibrium manager commanded; None in other modes
     thruster_impulse_Ns: float
     thruster_firings: int
     consumed_kg: dict[str, float]

@@ -188,6 +188,11 @@ class ScenarioData(Spec):
         return Hardware(self.duration, self.vehicle, self.cmgs, *named, self.epoch, self.orbit is not None)
 
     @property
+    def dead_units(self) -> frozenset[str]:
+        """The units that are dead from the start."""
+        return frozenset(event.subject for event in self.events if event.action == "fail" and event.start == 0)
+
+    @property
     def uses_thrusters(self) -> bool:
         """Whether it has thrusters that control is allowed to fire."""
         return self.is_controlled and self.thrusters is not None and self.control.thrusters is not False

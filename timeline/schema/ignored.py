@@ -53,10 +53,12 @@ def _ignored(scenario: ScenarioData) -> Iterator[tuple[list[str], str]]:
         return
     if control.controller or control.python_controller:
         yield _given("control", control, *_OF_THE_DESIGN), "the given controller takes the place of the usual design"
+    leans = any(one.manages_momentum for one in scenario.pointing_modes) and not control.has_own_controller
+    of_the_manager = ("daytime_offsets",) if leans else _OF_THE_MANAGER
     if scenario.momentum_management == "off":
         why = "momentum management is off" if scenario.orbit else "there is no orbit in which to manage momentum"
         why = f"in {mode.kind} mode the controller manages the momentum itself" if mode.manages_momentum else why
-        yield _given("control", control, "momentum_management", *_OF_THE_MANAGER), why
+        yield _given("control", control, "momentum_management", *of_the_manager), why
     elif not scenario.has_gravity_gradient:
         keys = _given("control", control, *_OF_THE_MANAGER, *["momentum_management"] * (not scenario.uses_thrusters))
         yield keys, "without gravity gradient, attitude offsets unload nothing"

@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from acs.cmg.assembly import assemble
 from acs.controller.equilibrium import SteadyTorque
 from acs.guidance.pointing import local_axes
 from acs.jit.records import Array
@@ -23,9 +24,8 @@ def mode_context(scenario: ScenarioData) -> ModeContext:
     held = scenario.control.attitude or scenario.initial.quaternion or NO_TURN
     steady = functools.cache(lambda: _steady_torque(chosen(scenario)))
     offset = scenario.control.attitude or NO_TURN
-    return ModeContext(
-        scenario.ephemeris, scenario.vehicle, scenario.control, held, scenario.has_gravity_gradient, steady, offset
-    )
+    known = scenario.ephemeris, scenario.vehicle, scenario.control, held, scenario.has_gravity_gradient, steady, offset
+    return ModeContext(*known, capacity=lambda: float(assemble(scenario.cmgs, dead=scenario.dead_units).state.capacity))
 
 
 def _steady_torque(scenario: ScenarioData) -> SteadyTorque:

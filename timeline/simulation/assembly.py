@@ -6,6 +6,7 @@ import numpy as np
 
 from acs.cmg.cluster import Cluster
 from acs.controller.design import Design, assemble_controller
+from acs.controller.lean import Lean
 from acs.guidance.tracking import Guidance
 from acs.jit.records import new_record, new_records
 from acs.maths.constants import NEVER, to_ticks
@@ -45,6 +46,7 @@ def assemble_flight(
         surroundings=surroundings,
         guidance=Guidance(start.nominal, NO_TURN, STILL, STILL),
         controller=assemble_controller(design, control.momentum_bias, inertia, cluster.state.capacity, torque_limit),
+        lean=new_record(Lean),
         cluster=cluster,
         jets=assemble_jets(thrusters, scenario.vehicle.mass_center, inertia, torque_limit, control.error_limit, period),
         schedule=Schedule(new_records(Knot, 256), new_records(Playing, 16), new_record(Line, until=NEVER)),

@@ -52,7 +52,7 @@ def simulate(
     controller = scenario.pointing_mode.controller(setting.mode_context) if scenario.is_controlled else None
     run = Run(scenario, assemble_flight(scenario, start, setting.surroundings(laws.values()), controller, laws), laws)
     run.event_log.warnings += [*ignored_settings(scenario), *setting.warnings, *_cautions(scenario, controller)]
-    processes = _Processes(run, forecast, disturbances)
+    processes = _Processes(run, forecast, controller, disturbances)
     run.fly(progress)
     result = _gathered(run, processes, controller)
     if start.opening:
@@ -68,9 +68,9 @@ def _cautions(scenario: Scenario, controller: Design | None) -> Iterator[str]:
 class _Processes:
     """Puts on the timeline everything that the scenario needs."""
 
-    def __init__(self, run: Run, expected: Forecast, disturbances: Iterable[Sampled]) -> None:
+    def __init__(self, run: Run, expected: Forecast, design: Design | None, disturbances: Iterable[Sampled]) -> None:
         scenario, setting = run.scenario, expected.setting
-        self.spacecraft = FlownSpacecraft(run, expected)
+        self.spacecraft = FlownSpacecraft(run, expected, design)
         self.events = Dispatcher(run.clock, run.event_log, scenario.hardware, self.spacecraft, scenario.events)
         retrieves = scenario.retrieval or scenario.chaser or scenario.despinners
         self.capture = Capture(run, setting.rate) if retrieves else None

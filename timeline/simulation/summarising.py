@@ -36,6 +36,7 @@ def summarise(
     monitors, cluster, valves = loop.monitors, loop.cluster.state, loop.jets.valves
     names = scenario.cmgs.names if scenario.cmgs else []
     shares = _shares(run)
+    may_lean = scenario.is_controlled and any(mode.manages_momentum for mode in scenario.pointing_modes)
     verdict = _stability(run, design)
     absent = left_out(scenario, float(loop.recorder.samples["capacity"][0]))
     notes = [verdict.warning, *run.event_log.warnings, *(torque.warning for torque in absent)]
@@ -57,6 +58,7 @@ def summarise(
         final_momentum_Nms=cluster.momentum_body.tolist(),
         final_rate_rad_s=math.hypot(*loop.body.rate),
         peak_attitude_error_deg=math.degrees(monitors.peak_error) if scenario.is_controlled else None,
+        peak_lean_deg=math.degrees(loop.lean.peak) if may_lean else None,
         thruster_impulse_Ns=float(valves.on_time * valves.thrust),
         thruster_firings=run.flight.pulse_count,
         consumed_kg=_consumed(run, plumbing),

@@ -8,7 +8,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from tests.benchmarks.fleet import bound, jumps, rewritten, skylab, verdicts
+from tests.benchmarks.fleet import bound, jumps, rewritten, skylab, stations, verdicts
 from tests.benchmarks.fleet.flights import warm_up
 from tests.benchmarks.fleet.generator import fleet
 
@@ -26,6 +26,7 @@ PARTS: dict[str, Callable[[Sample], dict[str, float]]] = {
     "bound": lambda sample: bound.judge(fleet(sample.seed, sample.count), sample.workers),
     "rewritten": lambda sample: rewritten.judge(fleet(sample.seed, sample.count), sample.workers),
     "jumps": lambda sample: jumps.judge(sample.seed, sample.points, sample.workers),
+    "stations": lambda sample: stations.judge(sample.seed, sample.count, sample.workers),
     "grid": lambda sample: skylab.judge_grid(sample.workers),
     "typical": lambda sample: skylab.judge_typical_day(sample.workers),
     "rescheduled": lambda sample: skylab.judge_rescheduled_day(),

@@ -4,6 +4,7 @@ verdicts     the fleet under each law, from the given opening momentum and from 
 bound        the fleet's propellant against the least possible
 rewritten    the fleet's cases, rewritten with no change of physics
 jumps        small steps in beta and in an event's start, on Skylab's worst day with two CMGs
+stations     stations with large vents and dockings, in torque equilibrium against a plain hold
 grid         Skylab's days across beta, with no unit failed and with each one failed
 typical      its typical day at every whole degree from -58 to 58
 rescheduled  its worst day, rescheduled, on any two CMGs

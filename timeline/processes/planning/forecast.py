@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from acs.controller.lean import IDLE
 from acs.jit.records import Array
 from acs.modes.mode import PointingMode
 from acs.momentum.budget import MomentumForecast, ReferenceTrajectory
@@ -14,7 +15,7 @@ from acs.momentum.horizon import Aims, Manoeuvres, momentum_with
 from acs.momentum.unloading import Unloads, impulse_given
 from timeline.actions.dispatch import Dispatcher, Occurrence
 from timeline.forecast.events import lasting_ice
-from timeline.forecast.momentum import Forecast
+from timeline.forecast.momentum import Forecast, with_lean
 from timeline.loop.flight import Estimate
 from timeline.processes.run import Run
 from timeline.processes.spacecraft import FlownSpacecraft
@@ -56,12 +57,14 @@ class OnBoardForecast:
 
     def working_momentum(self, times: Array) -> Array:
         """Of the working units (n, 3), with the manoeuvres and the unloads that are planned."""
-        flight = self._run.flight
-        if self.mode.manages_momentum:  # its controller leans to keep the momentum much as it is
-            return np.tile(self.estimate().momentum - flight.cluster.state.dying_momentum, (len(times), 1))
-        forecast = self._unmanaged(times)
+        flight, forecast = self._run.flight, self._unmanaged(times)
         total = forecast.total + impulse_given(self._unloads(), forecast.reference, flight.unload_torque)
-        return momentum_with(forecast.reference, self.planned, total) - forecast.dying
+        momenta = momentum_with(forecast.reference, self.planned, total)
+        if flight.loop.lean.duty != IDLE:
+            momenta = with_lean(flight.loop.lean, times, momenta, self.estimate().momentum, self.aims())
+        elif self.mode.manages_momentum and self._run.scenario.control.has_own_controller:  # which may lean as it likes
+            return np.tile(self.estimate().momentum - flight.cluster.state.dying_momentum, (len(times), 1))
+        return momenta - forecast.dying
 
     def quick_changes(self) -> list[tuple[float, float]]:
         """The start and end of each unload that is under way or timed, and of a failed rotor's spin-down."""
