@@ -95,7 +95,7 @@ def _affordable(held: Vec3, lent: Vec3, limit: float) -> float:
     if dot(left, left) <= most * most:
         return 1.0
     along, square = dot(held, lent), dot(lent, lent) + 1e-300
-    return min((along + math.sqrt(along * along + square * (most * most - size * size))) / square, 1.0)
+    return min((along + math.sqrt(along * along + square * (most - size) * (most + size))) / square, 1.0)
 
 
 @entry

@@ -2,13 +2,13 @@
 
 On the linear model of `acs.momentum.model`, with the momentum h as a share of the limit, a plan minimises
 
-      PROPELLANT_COST propellant + sum_orbits (OVERFLOW_COST (peak - 1 + margin)+ + WALL_COST (depth past a wall)+)
+      PROPELLANT_COST propellant + sum_orbits (OVERFLOW_COST (peak - 1 + MARGIN)+ + WALL_COST (depth past a wall)+)
     + FLOOR_COST sum_orbits (floor - h . bias)+ + highest peak + CENTRE_COST |mean_last_orbit h - bias|^2 + effort
 
-within the largest offset and torque. The margin is MARGIN and half a thruster pulse, to which firings are rounded.
-The last three terms cannot repay a firing, and the floor only if it would be missed in every orbit. So propellant is
-spent to keep inside the usable envelope. This is a second-order cone program, with one optimum (Boyd and Vandenberghe,
-Convex Optimization, 2004, section 4.4). It is solved again about its answer until first order is good enough.
+within the largest offset and torque. The last three terms cannot repay a firing, and the floor only if it would be
+missed in every orbit. So propellant is spent to keep inside the usable envelope. This is a second-order cone program,
+and has one optimum (Boyd and Vandenberghe, Convex Optimization, 2004, section 4.4). It is solved again about its answer
+until first order is good enough.
 
 The plan is then rehearsed with the gimbals. If they meet a wall, it is solved with the floor as a wall, and with the
 walls that were met. Of these plans the one is flown that costs least, counting what thrusters would have to cover.
@@ -92,9 +92,7 @@ class _Problem:
         self.floor = aims.floor(self._cycle, np.arange(now + 1, self._end))
         self._room = np.full(len(times), np.inf)
         prices = thrusters.prices if thrusters else np.r_[np.eye(3), -np.eye(3)]
-        emptying = aims.limit * np.r_[prices.max(axis=0), -prices.min(axis=0)].min()  # N s, about the cheapest axis
-        self._prices = PROPELLANT_COST * prices / emptying
-        self._margin = MARGIN + 0.5 * min(thrusters.minimum_impulse / emptying if thrusters else 0.0, 0.5)
+        self._prices = PROPELLANT_COST * prices / (aims.limit * np.r_[prices.max(axis=0), -prices.min(axis=0)].min())
         self._costliest = aims.limit * float(np.linalg.norm(self._prices, axis=1).max())
         self._wall_share = 1.0 if aims.has_stops else SINGULARITY_SHARE
 
@@ -183,7 +181,7 @@ class _Problem:
         orbits = np.where((counted >= self._now) & (counted < self._end), self._orbits[counted], count)
         program.within(momentum[counted], peaks[orbits] * (self._room[counted] / limit))
         program.at_most(peaks, highest)
-        program.at_most(peaks[:count], 1 - self._margin + overflow)
+        program.at_most(peaks[:count], 1 - MARGIN + overflow)
         usable = walls.heights / limit - 0.5 * MARGIN
         program.at_most(momentum[walls.nodes].dot(walls.normals), usable + depths[self._orbits[walls.nodes]])
         program.minimise(highest)
