@@ -29,6 +29,7 @@ class ModeContext:
     steady_torque: Callable[[], SteadyTorque]  # of all but gravity gradient; slow, so made only if asked for
     offset: Quat = NO_TURN  # `control.attitude`, for a mode that takes it from a frame of its own
     capacity: Callable[[], float] = field(default=float, kw_only=True)  # of the working units
+    has_visitors: bool = field(default=False, kw_only=True)  # `vehicle` includes them
     equilibria: dict[bool, Equilibrium] = field(default_factory=dict, init=False, repr=False, compare=False)  # found
 
     @property

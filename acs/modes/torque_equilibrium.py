@@ -59,15 +59,13 @@ def _solved(context: ModeContext, as_designed: bool) -> Equilibrium:
     inertia = np.array(control.design_inertia if as_designed else context.vehicle.inertia)
     # It is sought near `control.attitude`, as that of a body whose axes are turned by it.
     near, steady = context.to_frame, context.steady_torque()
-    found = torque_equilibrium(
-        near @ inertia @ near.T,
-        math.tau / path.period,
-        near @ control.momentum_bias,
-        lambda to_local: near @ steady(to_local @ near),
-    )
+    balance = near @ inertia @ near.T, math.tau / path.period, near @ control.momentum_bias
+    found = torque_equilibrium(*balance, lambda to_local: near @ steady(to_local @ near))
+    if context.has_visitors:  # a station cannot choose them, so it leans as it can and leaves the rest to thrusters
+        found = found or Equilibrium(np.eye(3), balance[1], balance[0], balance[2], np.zeros((3, 3)))
     if found is None:
         problem = "cannot balance the steady torques at any attitude near the local vertical"
-    elif axis := found.weak_axis:
+    elif (axis := found.weak_axis) and not context.has_visitors:
         problem = f"gives almost no torque in {axis}, because two of the moments of inertia are nearly equal"
     else:
         return found._replace(to_local=found.to_local @ near)

@@ -84,7 +84,7 @@ class Course:
         self._pointed = functools.lru_cache(MOST_KEPT)(self._table_of_mode)
 
     def context(self, attitude: Quat | None, aboard: Aboard) -> ModeContext:
-        return mode_context(repointed(refitted(self._scenario, weighed(aboard)), attitude))
+        return mode_context(repointed(refitted(self._scenario, weighed(aboard)), attitude), bool(aboard))
 
     def stretches(
         self,
@@ -126,9 +126,10 @@ class Course:
             after = before if np.array_equal(table.nodes, before.nominal.nodes) else replace(before, nominal=table)
         if after is before or not after.mode.is_controlled:
             return Leg(start, start + duration, after.nominal, after)
+        if keeps_mode := not isinstance(aim, NewMode):  # a visitor's kick is the controller's to take out
+            now = before.at(np.array([start]))
         duration = duration or self._time_to_turn(*paths.offset_from(after.at, now, start), aboard)
-        keeps_mode = not isinstance(aim, NewMode)
-        if keeps_mode and after.mode.manages_momentum:  # its controller goes on, and takes about an orbit to settle
+        if keeps_mode and after.mode.manages_momentum:  # its manager goes on, and takes about an orbit to settle
             duration = max(duration, self._scenario.orbit_period or 0.0)
         end = max(min(start + duration, self._end), start + min(duration, 1.0))
         table = paths.tabulated(paths.turn_onto(after.at, now, start, duration), start, end, ORBIT_STEP)

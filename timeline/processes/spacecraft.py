@@ -12,7 +12,7 @@ from acs.maths.hermite import STILL, HermiteTable
 from acs.maths.rotations import NO_TURN
 from acs.maths.vectors import Vec3
 from disturbances.protocol import Profile
-from timeline.actions.aims import Aim, Followed
+from timeline.actions.aims import Aim, Followed, NewMode
 from timeline.actions.berths import Aboard, laden
 from timeline.actions.spacecraft import Spacecraft
 from timeline.clock import Priority, Process
@@ -70,6 +70,8 @@ class FlownSpacecraft(Spacecraft):
                     "which counts as an error. Check the file's frame, or slew to its first attitude beforehand."
                 )
         if leg.after is not before:
+            if isinstance(aim, NewMode):  # the turn starts from the vehicle's own attitude, lean and all
+                self.tuning.manager.stop()
             self._flight.command(nominal=leg.table, slewed=NO_TURN, offset=STILL, held_for=run.scenario.control_period)
             self.tuning.engage(self._present)
             run.change_forecast()

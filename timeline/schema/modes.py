@@ -20,12 +20,17 @@ from timeline.schema.options import chosen
 ORBIT_SAMPLES = 48
 
 
-def mode_context(scenario: ScenarioData) -> ModeContext:
+def mode_context(scenario: ScenarioData, has_visitors: bool = False) -> ModeContext:
     held = scenario.control.attitude or scenario.initial.quaternion or NO_TURN
     steady = functools.cache(lambda: _steady_torque(chosen(scenario)))
     offset = scenario.control.attitude or NO_TURN
     known = scenario.ephemeris, scenario.vehicle, scenario.control, held, scenario.has_gravity_gradient, steady, offset
-    return ModeContext(*known, capacity=lambda: float(assemble(scenario.cmgs, dead=scenario.dead_units).state.capacity))
+    capacity = functools.partial(_capacity, scenario)
+    return ModeContext(*known, capacity=capacity, has_visitors=has_visitors)
+
+
+def _capacity(scenario: ScenarioData) -> float:
+    return float(assemble(scenario.cmgs, dead=scenario.dead_units).state.capacity)
 
 
 def _steady_torque(scenario: ScenarioData) -> SteadyTorque:

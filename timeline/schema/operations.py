@@ -64,7 +64,7 @@ def check_operations(scenario: ScenarioData) -> None:
             aboard = changed(aboard, step)
         if (mode, attitude, aboard) not in tried:
             tried.add((mode, attitude, aboard))
-            _check_flyable(key, repointed(refitted(scenario, aboard), attitude), mode)
+            _check_flyable(key, repointed(refitted(scenario, aboard), attitude), mode, bool(aboard))
 
 
 def _steps(events: Mapping[str, Event]) -> Iterator[tuple[float, str, ModeEvent | Change]]:
@@ -79,14 +79,14 @@ def _steps(events: Mapping[str, Event]) -> Iterator[tuple[float, str, ModeEvent 
                 yield event.start + event.duration, f"{key}.duration", event.name
 
 
-def _check_flyable(key: str, scenario: ScenarioData, mode: PointingMode) -> None:
+def _check_flyable(key: str, scenario: ScenarioData, mode: PointingMode, has_visitors: bool) -> None:
     thrusters = scenario.thrusters if scenario.uses_thrusters else None
     if thrusters and cheapest_trios(thrusters.torques(scenario.vehicle.mass_center))[2] == 0:
         problem = "moves the mass centre to where the thrusters cannot give torque both ways about all three axes"
         raise BadKey(key, f"{problem}; add or turn nozzles")
     try:
         if scenario.orbit or not mode.needs_orbit:
-            mode.check(mode_context(scenario))
+            mode.check(mode_context(scenario, has_visitors))
     except BadKey as fault:
         raise BadKey(key, f"after this event, {fault.key}: {fault}") from None
 
