@@ -61,6 +61,11 @@ def verdict(result: Result, display: Display) -> str:
         how = "of detumbling" if scenario.pointing_mode.detumbles else "with control off"
         return f"Turns at {rate} after {elapsed(summary.end_s)} {how}."
     error = f"{pointing_error(summary.peak_attitude_error_deg)} deg"
+    if summary.peak_lean_deg:
+        allowed = math.degrees(scenario.control.max_offset)
+        error += (
+            f", counting a commanded lean of {pointing_error(summary.peak_lean_deg)} of the {allowed:.3g} deg allowed"
+        )
     impulse = summary.thruster_impulse_Ns
     spent = f"{display.amount(impulse, 'impulse')} of propellant" if impulse else "no propellant"
     if summary.held:

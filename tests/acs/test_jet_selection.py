@@ -93,7 +93,7 @@ def test_thrusters_leave_a_torque_equilibrium_manager_to_lean(thrust):
     summary = simulate(station).summary
     assert math.radians(summary.peak_attitude_error_deg) > station.control.error_limit
     assert summary.thruster_impulse_Ns == 0 and summary.held
-    assert any("leaned the vehicle by up to" in warning for warning in summary.warnings)
+    assert summary.peak_lean_deg == approx(summary.peak_attitude_error_deg, abs=0.01)
 
 
 def test_a_lean_that_a_saturated_cluster_cannot_stop_is_a_loss_of_control():
@@ -110,4 +110,4 @@ def test_a_lean_that_a_saturated_cluster_cannot_stop_is_a_loss_of_control():
     times, errors = (result.columns[name].values for name in ("t_s", "attitude_error_deg"))
     assert result.summary.first_saturation_s < result.summary.first_control_loss_s
     assert np.interp(result.summary.first_control_loss_s, times, errors) < 10
-    assert simulate(station.set({"cmgs.momentum": 1e6})).summary.control_lost
+    assert simulate(station.set({"cmgs.momentum": 1e4})).summary.held  # 40,000 N m s has room for the whole impulse

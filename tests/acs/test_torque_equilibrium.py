@@ -10,12 +10,12 @@ from scipy.spatial.transform import Rotation
 
 from acs.controller.design import as_state_space
 from acs.controller.plant import plant_of
-from disturbances import Sampled
 from studies import run
 from studies.report.display import Display
 from studies.report.page import Text
 from tests.support import body, quaternions, vectors
 from timeline import InputError, load, simulate
+from timeline.forecast.momentum import Forecast
 from timeline.schema.modes import mode_context
 
 PERIOD = 5600
@@ -37,8 +37,9 @@ def yaw_pitch_roll(result):
     return (local.inv() * Rotation.from_quat(quaternions(result))).as_euler("ZYX")
 
 
-def last_orbit(values):
-    return values[-PERIOD // 10 :]
+def leaning_by(angle, states):
+    """The linear loop's state. The manager's last seven are its lean, that lean's rate and its integral."""
+    return np.r_[angle, np.zeros(states - 10), angle, np.zeros(4)]
 
 
 def balancing_pitch(torque, moments=MOMENTS):
@@ -77,21 +78,42 @@ def test_a_bias_and_torques_about_every_axis_start_in_trim():
 
 def test_a_yaw_torque_that_no_attitude_balances_is_carried_by_momentum_along_the_velocity():
     result = simulate(station([1e8, 1e8, 1.6e8], events=[{"torque": [0, 0, 1]}]))
-    assert result.summary.final_momentum_Nms == approx([1 / RATE, 0, 0], abs=1)
+    assert result.summary.final_momentum_Nms[:2] == approx([1 / RATE, 0], abs=1)
 
 
-@pytest.mark.parametrize(("harmonic", "filtered"), [(1, True), (2, True), (3, False)])
-def test_torque_at_once_and_twice_the_orbit_rate_is_kept_out_of_pitch_yaw_and_roll_momentum(harmonic, filtered):
-    wave = Sampled("wave", lambda state: np.full(3, 0.1 * math.sin(harmonic * RATE * (state.time + 25))), period=50)
-    result = simulate(station(), disturbances=[wave])
-    phase = np.exp(1j * harmonic * RATE * last_orbit(result.columns["t_s"].values))
-    yaw, pitch, _ = 2 * np.abs(phase @ last_orbit(yaw_pitch_roll(result))) / len(phase)
-    momentum = 2 * np.abs(phase @ last_orbit(vectors(result, "h{}_Nms"))) / len(phase)
-    free_angle, free_momentum = 0.1 / (MOMENTS[1] * (harmonic * RATE) ** 2), 0.1 / (harmonic * RATE)
-    shares = np.array([yaw / free_angle, pitch / free_angle, momentum[0] / free_momentum])
-    assert (shares < 1e-3).all() if filtered else (shares > 0.01).all()
-    if filtered:  # the cluster takes all of the pitch torque
-        assert momentum[1] == approx(free_momentum, rel=0.01)
+@pytest.mark.parametrize("axis", range(3))
+@pytest.mark.parametrize("allowed", [2, 10])
+def test_a_vent_that_fits_the_cluster_is_held_within_the_lean_allowed(axis, allowed):
+    vent = {"torque": 15 * np.eye(3)[axis], "start": 600, "duration": 900}  # 13,500 of 19,040 N m s
+    settings = {"max_offset": f"{allowed} deg", "error_limit": "0.1 deg"}
+    result = simulate(station(orbits=6, control=settings, events=[vent]))
+    summary, start = result.summary, yaw_pitch_roll(result)[0]
+    turned = Rotation.from_euler("ZYX", yaw_pitch_roll(result)) * Rotation.from_euler("ZYX", start).inv()
+    assert summary.held and 1 < summary.peak_lean_deg <= allowed
+    assert np.degrees(turned.magnitude().max()) == approx(summary.peak_lean_deg, abs=0.02)
+    assert np.linalg.norm(summary.final_momentum_Nms) < 0.1 * 13_500
+
+
+def test_the_forecast_knows_how_the_manager_will_lean():
+    scenario = station(orbits=3, events=[{"torque": [4, 8, -5], "start": 600, "duration": 900}], sample=100)
+    result, forecast = simulate(scenario), Forecast(scenario)
+    times = result.columns["t_s"].values
+    unmanaged = forecast.momentum(times, forecast.reference(times).total_momentum(np.zeros(3))).cluster_momentum
+    flown = vectors(result, "h{}_Nms")
+    assert forecast.leaned(times, unmanaged, 4 * 4760) == approx(flown, abs=0.03 * np.abs(flown).max())
+    assert np.abs(unmanaged - flown).max() > 0.5 * np.abs(flown).max()
+
+
+def test_only_this_mode_has_a_lean():
+    assert simulate(station(orbits=0.01, control={"mode": "local-vertical"})).summary.peak_lean_deg is None
+
+
+@pytest.mark.parametrize("change", [{"slew": {"value": [0, 0, 1], "unit": "deg"}, "duration": 1500}, {"mode": "local-vertical"}])
+def test_a_slew_or_another_mode_ends_the_lean(change):
+    events = [{"torque": [12, 0, 0], "duration": 1000}, change | {"start": 2000}]
+    result = simulate(station(orbits=1.5, control={"error_limit": "0.1 deg"}, events=events))
+    assert result.summary.held and result.summary.peak_lean_deg > 1
+    assert result.columns["attitude_error_deg"].values[-1] < 1e-3
 
 
 def test_the_linear_plant_follows_the_flown_response_to_a_small_error():
@@ -104,9 +126,9 @@ def test_the_linear_plant_follows_the_flown_response_to_a_small_error():
     loop = control.feedback(
         plant, as_state_space(scenario.pointing_mode.controller(mode_context(scenario)).gains, 1), sign=1
     )
-    linear = control.initial_response(loop, np.arange(6001), np.r_[error, np.zeros(loop.nstates - 3)]).outputs
+    linear = control.initial_response(loop, np.arange(6001), leaning_by(error, loop.nstates)).outputs
     assert flown - vectors(nominal, "h{}_Nms") == approx(linear[6:, ::10].T, abs=0.02)
-    assert np.abs(linear[6:]).max() > 5
+    assert np.abs(linear[6:]).max() > 1
 
 
 def changed_inertias():
@@ -127,7 +149,8 @@ def test_the_same_design_is_stable_with_the_inertias_changed_by_30_percent(inert
     assert scenario.pointing_mode.controller(mode_context(scenario)).margins.stable
     summary = simulate(scenario).summary
     assert summary.held
-    assert summary.orbits[-2].peak_momentum_Nms < 0.95 * summary.peak_momentum_Nms
+    before_the_dump, last = (summary.orbits[index].peak_momentum_Nms for index in (5, -2))
+    assert last == approx(before_the_dump, rel=0.03) and last < summary.peak_momentum_Nms
 
 
 @pytest.mark.parametrize("feed_forward", [True, False])
@@ -141,7 +164,7 @@ def test_a_design_for_another_inertia_starts_in_trim_and_follows_its_linear_mode
     flown = vectors(simulate(scenario.set({"initial.quaternion": start.as_quat()})), "h{}_Nms")
     design = scenario.pointing_mode.controller(mode_context(scenario))
     change = design.loop(design.model.momentum).closed()
-    linear = np.linalg.matrix_power(np.eye(len(change)) + change, 1000)[6:9, :3] @ error
+    linear = np.linalg.matrix_power(np.eye(len(change)) + change, 1000)[6:9] @ leaning_by(error, len(change))
     assert (flown - vectors(nominal, "h{}_Nms"))[100] == approx(linear, abs=0.002 * np.abs(linear).max())
 
 

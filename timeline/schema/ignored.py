@@ -57,7 +57,7 @@ def _ignored(scenario: ScenarioData) -> Iterator[tuple[list[str], str]]:
     of_the_manager = ("daytime_offsets",) if leans else _OF_THE_MANAGER
     if scenario.momentum_management == "off":
         why = "momentum management is off" if scenario.orbit else "there is no orbit in which to manage momentum"
-        why = f"in {mode.kind} mode the controller manages the momentum itself" if mode.manages_momentum else why
+        why = f"{mode.kind} mode has a momentum manager of its own" if mode.manages_momentum else why
         yield _given("control", control, "momentum_management", *of_the_manager), why
     elif not scenario.has_gravity_gradient:
         keys = _given("control", control, *_OF_THE_MANAGER, *["momentum_management"] * (not scenario.uses_thrusters))

@@ -53,7 +53,8 @@ def test_a_station_can_fly_backwards_at_its_equilibrium():
     station = load("iss-day", {"duration": "1 orbit", "control.momentum_bias": [0, 0, 0]}).unset("environment.air")
     backwards = station.set({"control.attitude": [0, 0, 1, 0]})
     assert backwards.torque_equilibrium.to_local == approx(np.diag([-1, -1, 1]) @ station.torque_equilibrium.to_local)
-    assert simulate(backwards).summary.peak_attitude_error_deg < 0.05
+    ahead, behind = (simulate(one).summary.peak_attitude_error_deg for one in (station, backwards))
+    assert behind == approx(ahead, rel=1e-3)
 
 
 def test_a_slew_from_the_equilibrium_is_held_until_it_is_undone():
