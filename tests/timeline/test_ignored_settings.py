@@ -37,7 +37,7 @@ def test_a_setting_with_no_effect_is_named(keys, named):
 
 def test_a_manager_at_torque_equilibrium_is_named():
     (warning,) = ignored_settings(load("iss-day", {"control.momentum_management": "predictive"}))
-    assert warning.startswith("control.momentum_management has no effect, because in torque-equilibrium mode")
+    assert warning.startswith("control.momentum_management has no effect, because torque-equilibrium mode")
 
 
 def test_no_built_in_has_one():
