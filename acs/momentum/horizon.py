@@ -57,9 +57,9 @@ def horizon_times(start: float, end: float, nights: Sequence[Night], step: float
     pieces = []
     for first, last in itertools.pairwise(edges):
         if night := next((night for night in nights if night.dusk <= first < night.dawn), None):
-            # The momentum that turning takes peaks between knots, and more sharply in a short night.
-            spans = (night.dawn - night.dusk) / SPANS / step
-            within = np.linspace(night.dusk, night.dawn, SPANS * (3 if spans < 1.5 else round(spans)) + 1)
+            # The momentum that turning takes peaks between knots: in the end spans, at a third from the inner one.
+            samples = max(round((night.dawn - night.dusk) / SPANS / step), 3)
+            within = np.linspace(night.dusk, night.dawn, SPANS * samples + 1)
             pieces.append(np.r_[first, within[(within > first + INSTANT) & (within < last - INSTANT)]])
         else:
             pieces.append(np.linspace(first, last, max(round((last - first) / step), 1), endpoint=False))
