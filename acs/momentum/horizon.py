@@ -57,9 +57,11 @@ def horizon_times(start: float, end: float, nights: Sequence[Night], step: float
     pieces = []
     for first, last in itertools.pairwise(edges):
         if night := next((night for night in nights if night.dusk <= first < night.dawn), None):
-            # The momentum that turning takes peaks between knots: in the end spans, at a third from the inner one.
-            samples = max(round((night.dawn - night.dusk) / SPANS / step), 3)
-            within = np.linspace(night.dusk, night.dawn, SPANS * samples + 1)
+            # The momentum that turning takes peaks between knots, most sharply in the end spans and in a short night.
+            spans = (night.dawn - night.dusk) / SPANS / step
+            counts = [max(round(spans), 3 if spans < 1.5 or span in (0, SPANS - 1) else 2) for span in range(SPANS)]
+            knots = np.concatenate([span + np.arange(count) / count for span, count in enumerate(counts)])
+            within = night.dusk + (night.dawn - night.dusk) / SPANS * knots
             pieces.append(np.r_[first, within[(within > first + INSTANT) & (within < last - INSTANT)]])
         else:
             pieces.append(np.linspace(first, last, max(round((last - first) / step), 1), endpoint=False))
