@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import ClassVar
 
+from acs.dynamics.arrays import TurningArray
 from acs.dynamics.docking import Visitor
 from acs.jit.records import Array
 from acs.maths.constants import J2000
@@ -23,6 +24,7 @@ class Host:
     momentum_bias: Array
     detumbles: bool = False  # at some time in the run
     epoch: datetime = J2000
+    arrays: tuple[TurningArray, ...] = ()
 
 
 class Device(Spec):

@@ -7,11 +7,12 @@ A `Sampled` disturbance is any Python callable, asked at a period. Each one's an
 import functools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from acs.dynamics.arrays import MOST_ARRAYS
 from acs.jit.records import Array, Array3, Array4, Array33
 
 LEVELS = 4
@@ -79,6 +80,8 @@ class Motion:
     field: Array3  # magnetic
     field_rate: Array3  # as an inertial observer who rides along would see it
     sunlit: bool
+    density: float  # of the air, if a law gives a `solar_activity`
+    array_normals: Annotated[Array, (MOST_ARRAYS, 3)]  # in the order of the host's `arrays`
 
 
 class Effect:
@@ -109,6 +112,8 @@ class Law:
     consumed: str | None = None  # the level that counts the mass used up
     signals: Mapping[int, str] = field(default_factory=dict)  # what the event log calls each signal
     needs_field: bool = False
+    solar_activity: tuple[float, float] | None = None  # F10.7 and Ap, for which it needs NRLMSISE-00's density
+    gradual: bool = False  # it has only a `load`, which changes over minutes while the attitude is held
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""The vehicle as a rigid body."""
+"""The vehicle as a rigid body, and the arrays that turn on it."""

@@ -7,14 +7,15 @@ With masses M and m, and the visitor's mass centre at d from the vehicle's, the 
 and a visitor that closes at velocity v brings the angular momentum mu d x v about that centre.
 """
 
-from typing import Annotated
+from typing import Annotated, Self
 
 import numpy as np
+from pydantic import model_validator
 
 from acs.dynamics.vehicle import Inertia, Vehicle, point_mass_inertia
 from acs.jit.records import Array
-from acs.specs.quantities import Mass, Position, Triple, Unit
-from acs.specs.spec import Spec
+from acs.specs.quantities import Area, Mass, Position, Triple, Unit
+from acs.specs.spec import BadKey, Spec
 
 
 class Visitor(Spec):
@@ -24,6 +25,14 @@ class Visitor(Spec):
     position: Position  # of its mass centre, from the same origin as the vehicle's
     inertia: Inertia | None = None  # about its own mass centre; by default it is a point
     velocity: Annotated[Triple, Unit("m/s")] | None = None  # at which it closes
+    area: Area | None = None  # in air and sunlight, the same from every side
+    center_of_pressure: Position | None = None  # by default its `position`
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.center_of_pressure and self.area is None:
+            raise BadKey("area", "is missing: center_of_pressure needs it")
+        return self
 
     def joined_to(self, vehicle: Vehicle) -> Vehicle:
         arm, mass = np.subtract(self.position, vehicle.mass_center), vehicle.mass + self.mass

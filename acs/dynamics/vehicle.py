@@ -21,8 +21,8 @@ def _as_matrix(value: Any) -> Any:
     return value
 
 
-def _possible(tensor: Tensor) -> Tensor:
-    matrix = np.array(tensor)
+def check_inertia(matrix: Array) -> None:
+    """Raises `ValueError` if no body has it."""
     if np.abs(matrix - matrix.T).max() > 1e-9 * np.abs(matrix).max():
         raise ValueError("is not symmetric; make the terms on either side of the diagonal equal")
     least, middle, greatest = np.linalg.eigvalsh(matrix)
@@ -34,6 +34,10 @@ def _possible(tensor: Tensor) -> Tensor:
             f"breaks the triangle inequality: no body has the principal moments {moments}. "
             "The two smaller ones must add up to at least the largest"
         )
+
+
+def _possible(tensor: Tensor) -> Tensor:
+    check_inertia(np.array(tensor))
     return tensor
 
 

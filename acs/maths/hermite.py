@@ -118,6 +118,12 @@ def blend_quat(table: HermiteTable, index: int, w: Weights) -> Quat:
 
 
 @kernel
+def scalar_at(table: HermiteTable, time: float) -> float:
+    index, fraction = locate(table, time)
+    return _blend(table.nodes, index, value_weights(fraction), 0)
+
+
+@kernel
 def vector_at(table: HermiteTable, time: float) -> Vec3:
     index, fraction = locate(table, time)
     return blend_vector(table, index, value_weights(fraction))

@@ -13,12 +13,12 @@ from acs.maths.constants import J2000
 from acs.maths.hermite import HermiteTable, constant_table, sample, table_through
 from acs.specs.quantities import Triple, Unit
 from acs.specs.spec import BadKey
+from disturbances.environment.igrf import earth_fixed_field
 
 IGRF = "igrf"
 FIRST_DATE, LAST_DATE = datetime(1900, 1, 1, tzinfo=UTC), datetime(2030, 1, 1, tzinfo=UTC)
 FIELD_STEP = 60.0  # cubic interpolation along a low orbit is then good to about 1 nT
 BATCH = 1500  # points that share one date's coefficients: about a day
-OFF_POLE = 1e-9  # rad: the eastward component divides by the sine of the colatitude
 
 
 def _read(value: Any, as_vector: Callable[[Any], Triple]) -> Triple | str:
@@ -71,21 +71,6 @@ def inertial_field(epoch: datetime, times: Array, positions: Array) -> Array:
     to_earth = earth_orientation(((epoch - J2000).total_seconds() + times) / 86400)
     date = epoch + timedelta(seconds=min(float(times[0]), (LAST_DATE - epoch).total_seconds()))
     return np.einsum("nji,nj->ni", to_earth, earth_fixed_field(date, np.einsum("nij,nj->ni", to_earth, positions)))
-
-
-def earth_fixed_field(date: datetime, positions: Array) -> Array:
-    """IGRF [T] at `positions` [m], both in Earth-fixed axes."""
-    import ppigrf
-
-    x, y, z = positions.T
-    colatitude, longitude = np.clip(np.arctan2(np.hypot(x, y), z), OFF_POLE, math.pi - OFF_POLE), np.arctan2(y, x)
-    covered = min(max(date, FIRST_DATE), LAST_DATE).replace(tzinfo=None)
-    radius_km = np.linalg.norm(positions, axis=1) / 1e3
-    up, south, east = 1e-9 * np.concatenate(ppigrf.igrf_gc(radius_km, *np.degrees([colatitude, longitude]), covered))
-    outward = up * np.sin(colatitude) + south * np.cos(colatitude)
-    cos, sin = np.cos(longitude), np.sin(longitude)
-    northward = up * np.cos(colatitude) - south * np.sin(colatitude)
-    return np.column_stack([outward * cos - east * sin, outward * sin + east * cos, northward])
 
 
 def earth_orientation(days_from_j2000: Array) -> Array:

@@ -15,14 +15,15 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from acs.dynamics.arrays import MOST_ARRAYS
 from acs.jit.compiling import kernel
 from acs.jit.records import Array, Array3, new_record
 from acs.maths.constants import J2000
-from acs.maths.vectors import ZERO, add_scaled, cross, dot, put, scale, vec
+from acs.maths.vectors import ZERO, Vec3, add, add_scaled, cross, dot, put, scale, vec
 from acs.specs.quantities import Unit
 from acs.specs.spec import BadKey
 from disturbances.devices import Host
-from disturbances.environment.plates import MOST_PLATES, Plate, PlateModel
+from disturbances.environment.plates import MOST_PLATES, Plate, PlateModel, array_moments
 from disturbances.protocol import Effect, Law, Motion
 
 PRESSURE_AT_1_AU = 1361.0 / 299_792_458.0  # Pa: the IAU's nominal irradiance, over the speed of light
@@ -53,6 +54,10 @@ class Sunlight:
     one_sided: Annotated[Array, (MOST_PLATES,)]
     specular: Annotated[Array, (MOST_PLATES,)]
     diffuse: Annotated[Array, (MOST_PLATES,)]
+    array_count: int
+    array_moments: Annotated[Array, (MOST_ARRAYS, 3)]
+    array_specular: float
+    array_diffuse: float
 
 
 class SolarPressure(PlateModel):
@@ -93,13 +98,17 @@ class SolarPressure(PlateModel):
             anomaly=ANOMALY_AT_J2000 + ANOMALY_RATE * (host.epoch - J2000).total_seconds(),
             bluff_moment=(self.area or 0.0) * (1 + 4 * self.diffuse / 9) * arm,
             count=len(self.plates),
+            array_count=len(host.arrays),
+            array_moments=array_moments(host),
+            array_specular=self.specular,
+            array_diffuse=self.diffuse,
         )
         for index, plate in enumerate(self.plates):
             light.moments[index] = plate.area * (np.array(plate.center_of_pressure) - host.mass_center)
             light.normals[index], light.faces_sun[index] = plate.normal or ZERO, bool(plate.faces_sun)
             light.one_sided[index] = plate.one_sided
             light.specular[index], light.diffuse[index] = self._reflectances(plate)
-        return Law(light, _load)
+        return Law(light, _load, gradual=True)
 
 
 @kernel
@@ -107,6 +116,16 @@ def sun_distance(anomaly: float) -> float:
     """In astronomical units, by the Astronomical Almanac's series."""
     cos = math.cos(anomaly)
     return 1.00014 - 0.01671 * cos - 0.00014 * (2.0 * cos * cos - 1.0)
+
+
+@kernel
+def _on_plate(sun: Vec3, normal: Vec3, moment: Vec3, specular: float, diffuse: float, back_share: float) -> Vec3:
+    """Its torque for each unit of -P."""
+    facing = dot(normal, sun)
+    if facing < 0.0:
+        normal, facing = scale(-1.0, normal), -facing * back_share
+    push = add_scaled(scale(1.0 - specular, sun), 2.0 * (specular * facing + diffuse / 3.0), normal)
+    return scale(facing, cross(moment, push))
 
 
 @kernel
@@ -118,10 +137,10 @@ def _load(motion: Motion, light: Sunlight, effect: Effect) -> None:
     turning = cross(vec(light.bluff_moment), sun)
     for index in range(light.count):
         normal = add_scaled(vec(light.normals[index]), light.faces_sun[index], sun)
-        facing, specular = dot(normal, sun), light.specular[index]
-        if facing < 0.0:
-            normal, facing = scale(-1.0, normal), -facing * (1.0 - light.one_sided[index])
-        push = add_scaled(scale(1.0 - specular, sun), 2.0 * (specular * facing + light.diffuse[index] / 3.0), normal)
-        turning = add_scaled(turning, facing, cross(vec(light.moments[index]), push))
+        moment, back_share = vec(light.moments[index]), 1.0 - light.one_sided[index]
+        turning = add(turning, _on_plate(sun, normal, moment, light.specular[index], light.diffuse[index], back_share))
+    for index in range(light.array_count):
+        normal, moment = vec(motion.array_normals[index]), vec(light.array_moments[index])
+        turning = add(turning, _on_plate(sun, normal, moment, light.array_specular, light.array_diffuse, 1.0))
     distance = sun_distance(light.anomaly + ANOMALY_RATE * motion.time)
     put(effect.torque, scale(-PRESSURE_AT_1_AU / (distance * distance), turning))

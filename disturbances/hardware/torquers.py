@@ -21,6 +21,7 @@ from disturbances.devices import Device, Host
 from disturbances.protocol import Effect, Law, Motion
 
 MOST_RODS = 12
+GRADUAL_TIME = 100.0  # s: with a time constant this long, the torque hardly changes in a second
 SHORTEST_SPAN = 1e-4  # s: over less, the field's change would be lost in rounding
 
 
@@ -59,7 +60,8 @@ class MagneticTorquers(Device):
         )
         rods.drives[: len(self.axes)] = sharing / self.dipole
         rods.damping, rods.least_inertia = self.detumble_gain or 0.0, np.linalg.eigvalsh(host.inertia)[0]
-        return Law(rods, _drive, update=_sense if host.detumbles else None, levels=("effort_s",), needs_field=True)
+        update, gradual = _sense if host.detumbles else None, self.time_constant >= GRADUAL_TIME
+        return Law(rods, _drive, update=update, levels=("effort_s",), needs_field=True, gradual=gradual)
 
     def set_detumbling(self, law: Law, on: bool) -> None:
         law.settings.detumbling = on

@@ -27,6 +27,8 @@ class Passage(NamedTuple):
     field: Array
     field_rate: Array
     sunlit: Array
+    density: Array = np.empty(0)  # this and the next may be left empty
+    array_normals: Array = np.empty((0, 0, 3))  # (n, array, 3), body axes
 
 
 def law_torques(
@@ -64,6 +66,9 @@ def _run_along(
         put(motion.sun, transposed_matvec(to_inertial, vec(passage.sun[n])))
         put(motion.field, transposed_matvec(to_inertial, vec(passage.field[n])))
         put(motion.field_rate, transposed_matvec(to_inertial, vec(passage.field_rate[n])))
+        motion.density = passage.density[n] if len(passage.density) else 0.0
+        for index in range(passage.array_normals.shape[1]):
+            put(motion.array_normals[index], vec(passage.array_normals[n, index]))
         for index in range(len(laws.effects)):
             laws.effects[index].on = on[n, index]
         put_mat(motion.inertia, shaped_inertia(laws, mat(inertia), 0.5 * span, False))

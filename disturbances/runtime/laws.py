@@ -25,6 +25,7 @@ class Slot:
     update_hook: int
     settings: int  # like the hooks, an address; `Law` keeps its target alive
     running: bool  # still true after a hook has raised, which says whose error it is
+    gradual: bool
     account: int
     levels: Array4  # at the start of the step
     gained: Array4  # over the step being tried
@@ -50,7 +51,7 @@ def assemble_laws(laws: Sequence[Law], first_account: int) -> Laws:
             if hook := getattr(law, name):
                 slot[f"{name}_hook"] = hook_address(hook, *types)
         slot.settings = law.settings.base.ctypes.data
-        slot.account = first_account + index
+        slot.account, slot.gradual = first_account + index, law.gradual and not (law.shape or law.update)
         slot.levels[: len(law.initial_levels)] = law.initial_levels
     effects["levels"] = slots["levels"]
     return Laws(slots, effects, new_record(Motion, sunlit=True))
@@ -61,6 +62,14 @@ def run_hook(hook: int, slot: Slot, motion: Motion, effect: Effect) -> None:
     slot.running = True
     call_hook(hook, motion, slot.settings, effect)
     slot.running = False
+
+
+@kernel
+def are_gradual(laws: Laws) -> bool:
+    gradual = True
+    for slot in laws.slots:
+        gradual &= slot.gradual
+    return gradual
 
 
 @kernel

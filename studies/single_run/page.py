@@ -48,6 +48,9 @@ def run_blocks(result: Result, display: Display) -> Iterator[Block]:
         yield _controller(scenario)
         if scenario.mode == "torque-equilibrium":
             yield _equilibrium(scenario)
+    if scenario.arrays:
+        yield _arrays(scenario)
+        yield plots.array_angles()
     if any(any(orbit.vent_impulse_Nms) for orbit in summary.orbits):
         yield plots.vent_impulse()
     if scenario.cmgs or scenario.vents:
@@ -130,6 +133,14 @@ def _equilibrium(scenario: Scenario) -> Text:
         f"The commanded torque equilibrium is at yaw {yaw}, pitch {pitch} and roll {roll} deg from the local vertical.",
         in_terminal=True,
     )
+
+
+def _arrays(scenario: Scenario) -> Text:
+    motions = [
+        f"{name} follows the Sun" if array.rate is None else f"{name} keeps to {number(math.degrees(array.rate))} deg/s"
+        for name, array in scenario.arrays.items()
+    ]
+    return Text(f"The arrays turn: {', '.join(motions)}.", in_terminal=True)
 
 
 def _shortfall(summary: Summary, display: Display) -> Table:

@@ -90,7 +90,7 @@ class RunPlots:
             fault = span.kind in ("fail", "stick", "freeze")
             label = (
                 f"{span.kind} {span.subject}"
-                if fault or (span.kind, span.subject) == ("unload", "routine")
+                if fault or span.kind == "feather" or (span.kind, span.subject) == ("unload", "routine")
                 else span.subject
             )
             if label not in spans and len(spans) >= MOST_ROWS and span.kind in ("vent", "device", "dock"):
@@ -193,6 +193,17 @@ class RunPlots:
         return Plot(
             "Wheel momenta" if wheels else "Gimbal angles", draw, self._bands, 0.8 + 1.9 * len(cmgs.free_joints)
         )
+
+    def array_angles(self) -> Plot:
+        def draw(figure: "Figure") -> None:
+            axes = figure.subplots()
+            for name, angles in self.result.array_angles.items():
+                self._swinging(axes, (np.degrees(angles) + 180) % 360 - 180, label=short(name), linewidth=0.9)
+            axes.set_ylabel("Angle (deg)")
+            legend_above(axes)
+            self._frame(axes)
+
+        return Plot("Array angles", draw, self._bands, 2.4)
 
     def firings(self) -> Plot:
         firings, thrusters = self.result.firings, self.result.scenario.thrusters

@@ -9,7 +9,8 @@ from pytest import approx
 from sgp4.propagation import gstime
 
 from acs.maths.hermite import sample
-from disturbances.environment.magnetic import earth_fixed_field, earth_orientation, field_table, inertial_field
+from disturbances.environment.igrf import earth_fixed_field
+from disturbances.environment.magnetic import earth_orientation, field_table, inertial_field
 from tests.support import body
 from timeline import InputError, build
 

@@ -12,7 +12,7 @@ BY_ELEMENTS = {"orbit.period": 5600, "orbit.inclination": "50 deg"}
 
 
 @pytest.mark.parametrize(
-    ("name", "changes"), [("tumble", {}), ("pulse", {}), ("libration", {}), ("libration", BY_ELEMENTS)]
+    ("name", "changes"), [("tumble", {}), ("pulse", {}), ("libration", {}), ("libration", BY_ELEMENTS), ("array", {})]
 )
 def test_attitude_is_within_a_microradian_at_default_settings(name, changes):
     scenario, expected = reference(name)

@@ -1,5 +1,6 @@
 """What an action can ask for. Each command is carried out and noted, so a rehearsal's notes are the forecast."""
 
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -44,6 +45,7 @@ class Effects:
     slews_done: int = 0
     unloads: list[tuple[float, float, Vec3]] = field(default_factory=list)  # with the duration and the target
     masses: list[tuple[float, Change]] = field(default_factory=list)
+    feathers: list[tuple[float, float, str, float]] = field(default_factory=list)  # with the duration, array and angle
 
 
 class Commands:
@@ -78,6 +80,13 @@ class Commands:
         """Switch a device on, or undo that."""
         self.effects.switches.append((self._elapsed, device, on))
         self.stage.spacecraft.switch(device, on)
+
+    def feather(self, array: str, angle: float, duration: float | None) -> Process:
+        """Park an array at `angle` for `duration`, or with none for good."""
+        self.effects.feathers.append((self._elapsed, duration or math.inf, array, angle))
+        self.stage.spacecraft.feather(array, angle, True)
+        yield from self.lasting(duration)
+        self.stage.spacecraft.feather(array, angle, False)
 
     def slew(self, turns: HermiteTable, duration: float) -> Process:
         """After any slew under way, turn the commanded attitude by rotation vectors against the time from then."""

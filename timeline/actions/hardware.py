@@ -61,6 +61,7 @@ class Hardware:
     resources: Mapping[str, Resource]
     epoch: datetime
     in_orbit: bool
+    arrays: Collection[str] = ()
 
     def lever(self, name: str, frozen: Collection[str] = ()) -> Lever:
         """A vent's force and torque per unit thrust, with these sides of its pair frozen."""

@@ -21,6 +21,9 @@ class Spacecraft:
     def switch(self, device: str, on: bool) -> None:
         """A device is on while more events have switched it on than off."""
 
+    def feather(self, array: str, angle: float, on: bool) -> None:
+        """Begin or end a parking of an array. Of several at once, the latest to begin holds."""
+
     def begin_slew(self, turns: HermiteTable) -> None:
         """Add these rotation vectors to the commanded attitude."""
 

@@ -66,6 +66,7 @@ class Present(NamedTuple):
     leg: Leg | None = None
     aboard: Aboard = ()
     time: float = 0.0
+    arrays: Array | None = None  # their drives
 
 
 class Stretch(NamedTuple):

@@ -44,6 +44,7 @@ class LawForecast:
         momentum: Array,
         occurrences: Sequence[Occurrence],
         aboard: Aboard,
+        array_normals: Array | None = None,
     ) -> Array:
         """The running inertial impulse of the environment and the devices. Each law starts as it does in a run."""
         times, names, laws = midway.times, list(self._laws_with(aboard)), list(self._laws_with(aboard).values())
@@ -51,6 +52,10 @@ class LawForecast:
         around = (*sample(seen.position, times), sample(seen.sun, times)[0], *sample(seen.field, times))
         stored = 0.5 * (momentum[1:] + momentum[:-1])
         passage = Passage(times, midway.to_inertial, midway.rate, stored, *around, in_sunlight(self._eclipses, times))
+        if any(law.solar_activity for law in laws):
+            passage = passage._replace(density=np.exp(sample(seen.log_density, times)[0][:, 0]))
+        if array_normals is not None:
+            passage = passage._replace(array_normals=array_normals)
         switched = np.zeros((len(edges), len(laws)))
         for time, device, on in switches_of(occurrences):
             switched[times.searchsorted(time), names.index(device)] += 1 if on else -1

@@ -10,6 +10,7 @@ import numpy as np
 from acs.cmg.cluster import Cluster
 from acs.jit.records import Array
 from acs.maths.hermite import sample
+from acs.maths.resampling import resampled
 from acs.momentum.budget import MomentumForecast, Night, ReferenceTrajectory, reference_trajectory
 from acs.momentum.horizon import Aims, perigee_times, tolerance_of
 from acs.momentum.nights import chances_to_unload
@@ -19,6 +20,7 @@ from timeline.actions.aims import Turn
 from timeline.actions.berths import laden
 from timeline.actions.dispatch import Occurrence
 from timeline.actions.plumbing import Ice
+from timeline.forecast.arrays import ArrayForecast, feathers_of
 from timeline.forecast.course import Present, Stretch
 from timeline.forecast.events import EventForecast
 from timeline.forecast.holds import Hold, add_from, idle_holds, unloads_of
@@ -37,7 +39,7 @@ Slew = tuple[float, float, Turn]  # with its start and duration
 class Forecast:
     """What a scenario is expected to do if its attitude follows the command exactly and nothing manages its momentum.
 
-    It knows gravity gradient, the environment, devices, operations, vents, tanks and queues.
+    It knows gravity gradient, the environment, devices, arrays, operations, vents, tanks and queues.
     """
 
     def __init__(self, scenario: ScenarioData, setting: Setting | None = None) -> None:
@@ -48,6 +50,7 @@ class Forecast:
         path = self.setting.ephemeris.path
         self.period = path.period if path else scenario.duration
         self._laws = LawForecast(scenario, self.setting, self.period)
+        self._arrays = ArrayForecast(scenario, self.setting) if scenario.arrays else None
 
     @functools.cached_property
     def windows(self) -> list[tuple[Night, bool]]:
@@ -182,18 +185,20 @@ class Forecast:
         """At rising `times`, from the `total` inertial momentum of vehicle and cluster at the first.
 
         With laws or operations, or if `precise`, it is worked out in fine steps however far apart the times are.
-        The reference keeps the first inertia, and the forecast's `total` makes up for what dockings change.
+        The reference keeps the first inertia, and the forecast's `total` makes up for what dockings and arrays change.
+        So the first total is that of a rigid vehicle, with its arrays fixed at zero angle.
         """
         occurrences = self.events.occurrences if occurrences is None else occurrences
         stretches, masses = self._stretches(occurrences, present, times[-1]), self._masses(occurrences, present)
         inertia, turns = self.inertia_at(present), _turns(stretches)
         reference, holds = self._reference(times, stretches, inertia), self._holds(occurrences, stretches, present)
-        if self._laws.is_empty and not (precise or turns or holds or masses.times[1:]):
+        if self._laws.is_empty and not (precise or self._arrays or turns or holds or masses.times[1:]):
             impulses = self.events.impulses(occurrences, times, ice, masses)
             return MomentumForecast(reference, total + reference.gathered(impulses))
         marks = [
             *(time for time, _, _ in switches_of(occurrences)),
             *masses.times[1:],
+            *(time for feather in feathers_of(occurrences) for time in feather[:2]),
             *(t for h in holds for t in h[:2]),
         ]
         edges = _fine_times(times, turns, marks)
@@ -201,6 +206,10 @@ class Forecast:
         total = (
             total + fine.gathered(self.events.impulses(occurrences, edges, ice, masses)) + masses.added_momentum(fine)
         )
+        normals = np.empty((len(edges), 0, 3))
+        if self._arrays:
+            sweep = self._arrays.along(fine, occurrences, present.arrays if present else None)
+            total, normals = total + self._arrays.added_momentum(fine, sweep), sweep.midway_normals
         has_laws = not self._laws.is_empty and len(edges) > 1
         midway = self._reference(0.5 * (edges[1:] + edges[:-1]), stretches, inertia) if has_laws else None
         # Laws see the momentum that holds leave, and the lever arms that dockings do, so each part goes in its turn.
@@ -209,8 +218,8 @@ class Forecast:
             first = min(max(int(edges.searchsorted(cut.start)), done), len(edges) - 1)
             if midway and first > done:
                 stored, aboard = fine.free_momentum(total)[done : first + 1], masses.aboard_at(edges[done])
-                steps = midway.part(slice(done, first))
-                add_from(total, done, self._laws.impulse(edges[done : first + 1], steps, stored, occurrences, aboard))
+                part, steps = edges[done : first + 1], midway.part(slice(done, first))
+                add_from(total, done, self._laws.impulse(part, steps, stored, occurrences, aboard, normals[done:first]))
             is_hold = cut.target is not None or cut.end > max(cut.start, edges[first])
             done = cut.pin(total, fine, first) if is_hold and first < len(edges) - 1 else first
         return MomentumForecast(
@@ -249,13 +258,18 @@ class Forecast:
         )
 
     def law_impulse(self, edges: Array, midway: ReferenceTrajectory, momentum: Array) -> Array:
-        """The running inertial impulse (n, 3) of the environment and the devices along any path, with nothing docked.
+        """The running inertial impulse (n, 3) of the environment, devices and arrays on any path, with nothing docked.
 
         `midway` is the path halfway between the `edges`, and `momentum` the cluster's at them, but for this impulse.
         """
+        occurrences, impulse, normals = self.events.occurrences, np.zeros((len(edges), 3)), None
+        if self._arrays:
+            sweep = self._arrays.along(midway, occurrences)
+            added, normals = self._arrays.added_momentum(midway, sweep), sweep.normals
+            impulse = resampled(added, midway.times, edges)
         if self._laws.is_empty:
-            return np.zeros((len(edges), 3))
-        return self._laws.impulse(edges, midway, momentum, self.events.occurrences, ())
+            return impulse
+        return impulse + self._laws.impulse(edges, midway, momentum, occurrences, (), normals)
 
 
 def _turns(stretches: Sequence[Stretch]) -> list[tuple[float, float]]:

@@ -5,11 +5,14 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from acs.dynamics.array_drives import assemble_drives, start_drives
 from acs.guidance.paths import Motion, along
+from acs.jit.records import Records
 from acs.maths.hermite import STILL, HermiteTable, constant_table
 from acs.maths.rotations import matrices_of, matrix_of
 from acs.specs.spec import BadKey
 from disturbances.environment.magnetic import field_table
+from disturbances.environment.nrlmsise import SolarActivity
 from disturbances.protocol import Law
 from timeline.actions.follow import FollowEvent
 from timeline.errors import InputError
@@ -36,6 +39,7 @@ class Setting:
         turning = opening.rate[0] @ matrices_of(opening.attitude)[0].T @ matrix_of(self.attitude)
         self.rate = np.array(scenario.initial.rate or turning)
         self.warnings: list[str] = []
+        self._densities: dict[tuple[float, float], HermiteTable] = {}
 
     def _opening_table(self) -> HermiteTable:
         """The mode's attitudes, unless a file is followed from the very start."""
@@ -56,13 +60,25 @@ class Setting:
 
     def surroundings(self, laws: Iterable[Law]) -> Surroundings:
         """With no more than these laws need."""
-        needs_field = [law.needs_field for law in laws]
-        return Surroundings(
-            self.positions, self._sun if needs_field else STILL, self._field if any(needs_field) else STILL
-        )
+        laws = list(laws)
+        sun = self.sun if laws or self._scenario.arrays else STILL
+        field = self._field if any(law.needs_field for law in laws) else STILL
+        activity = next((law.solar_activity for law in laws if law.solar_activity), None)
+        return Surroundings(self.positions, sun, field, self._log_density(activity) if activity else STILL)
+
+    def _log_density(self, activity: tuple[float, float]) -> HermiteTable:
+        """The planners may believe in another activity than the flight's."""
+        if activity not in self._densities:
+            self._densities[activity] = SolarActivity(*activity).log_density_table(self.ephemeris, self.end)
+        return self._densities[activity]
+
+    def drives(self, scenario: ScenarioData) -> Records:
+        """Those of a scenario's arrays, as the run begins."""
+        sun = self.ephemeris.sun(np.zeros(1))[0] @ matrix_of(self.attitude)
+        return start_drives(assemble_drives(scenario.arrays.values()), sun, self.rate)
 
     @functools.cached_property
-    def _sun(self) -> HermiteTable:
+    def sun(self) -> HermiteTable:
         return self.ephemeris.sun_table(self.end)
 
     @functools.cached_property

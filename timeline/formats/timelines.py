@@ -25,7 +25,9 @@ def with_timeline(scenario: Data, file: str | os.PathLike[str], skip_unknown: bo
     if is_workbook(data):
         listing = read_table(workbook_sheet(data, label), scenario, names, skip_unknown)
     else:
-        text = _CODE_FENCE.sub("", decoded(data, label, [*scenario.vents, *scenario.devices, *scenario.activities]))
+        text = _CODE_FENCE.sub(
+            "", decoded(data, label, [*scenario.vents, *scenario.devices, *scenario.arrays, *scenario.activities])
+        )
         if is_json(text):
             listing = read_plan(text, label, scenario, names, skip_unknown)
         else:

@@ -20,6 +20,7 @@ from acs.thrusters.jet_selection import Jets
 from disturbances.protocol import Effect, Profile, State
 from disturbances.runtime.ledger import book
 from timeline import limits
+from timeline.loop.appendages import internal_momentum
 from timeline.loop.callback import ControllerCallback
 from timeline.loop.propagation import advance
 from timeline.loop.state import Loop, Monitors
@@ -228,7 +229,17 @@ class Flight:
         plant.inertia, plant.least_inertia = inertia, np.linalg.eigvalsh(inertia)[0]
         body.inertia, body.inverse_inertia = whole, np.linalg.inv(whole)
         in_body = body.momentum_inertial @ matrix_of(body.attitude)
-        body.rate = body.inverse_inertia @ (in_body - self.cluster.state.momentum_body)
+        internal = internal_momentum(self.loop.appendages, vec(self.cluster.state.momentum_body))
+        body.rate = body.inverse_inertia @ (in_body - internal)
+
+    @property
+    def array_drives(self) -> Records | None:
+        return self.loop.appendages.arrays if self.loop.appendages else None
+
+    def park(self, array: int, angle: float | None) -> None:
+        """Turn an array to `angle` from the next control period, or with None let it go on."""
+        assert self.loop.appendages
+        self.loop.appendages.arrays["parked"][array] = math.nan if angle is None else angle
 
     def add_impulse(self, source: str, impulse: Array) -> None:
         """An angular impulse [N m s, body axes] all at once."""

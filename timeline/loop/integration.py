@@ -7,14 +7,18 @@ hardly changes, so the torques are taken once, in the middle. What does change i
 
 Kutta's third-order rule integrates that, with no need of the attitude. Both kinds of step end on the total inertial
 momentum, so both conserve it exactly.
+
+Runge-Kutta asks the laws at each stage. But if all are gradual and the vehicle is held, it asks once, in the middle.
 """
+
+import math
 
 from acs.cmg.cluster import momentum_ahead
 from acs.dynamics.gravity_gradient import gradient_gain, gravity_gradient_torque
 from acs.dynamics.rigid_body import body_rate
 from acs.jit.compiling import kernel, rare_kernel
 from acs.maths.constants import TICK
-from acs.maths.hermite import is_moving, vector_at, vector_rate_at
+from acs.maths.hermite import is_moving, scalar_at, vector_at, vector_rate_at
 from acs.maths.rotations import Quat, add_scaled_quat, compose, quat, quat_rate, renormalised, to_matrix
 from acs.maths.vectors import (
     ZERO,
@@ -37,11 +41,13 @@ from acs.maths.vectors import (
     transposed_matvec,
     vec,
 )
-from disturbances.runtime.laws import Laws, begin_step, law_torque, shaped_inertia
-from timeline.loop.state import Body, Loop, Plant, Step, Surroundings
+from disturbances.runtime.laws import Laws, are_gradual, begin_step, law_torque, shaped_inertia
+from timeline.loop.appendages import are_present, internal_momentum, pose, posed_inertia
+from timeline.loop.state import Appendages, Body, Loop, Plant, Step, Surroundings
 
 GENTLE_TURN = 0.05  # of `step_angle`: by default a thousandth of a radian, whose square bounds the error
 GENTLE_SPAN = 1.0  # s: the lowest orbit turns little more than that
+HELD_TURN = 0.1  # of `step_angle`: enough for a vehicle that turns with the lowest orbit for that long
 
 
 @kernel
@@ -61,7 +67,7 @@ def integrate(loop: Loop, span: float) -> Step:
 def _may_be_gentle(loop: Loop, span: float) -> bool:
     """Laws have paces of their own, and with no control even so small an error would add up."""
     plant, stored = loop.plant, vec(loop.cluster.state.momentum_body)
-    if not plant.controlled or len(loop.laws.slots) > 0 or span > GENTLE_SPAN:
+    if not plant.controlled or len(loop.laws.slots) > 0 or are_present(loop.appendages) or span > GENTLE_SPAN:
         return False
     nutates_slowly = span * span * dot(stored, stored) <= (plant.step_angle * plant.least_inertia) ** 2
     return nutates_slowly and _turns_less(vec(loop.body.rate), span, GENTLE_TURN * plant.step_angle)
@@ -100,21 +106,51 @@ def _runge_kutta_step(loop: Loop, span: float, midway: Vec3, at_end: Vec3, middl
     body, half = loop.body, 0.5 * span
     _begin_trial(loop)
     attitude, momentum = quat(body.attitude), vec(body.momentum_inertial)
-    start, end = _orbit_at(loop, 0.0), _orbit_at(loop, span)
+    start, end, stored = _orbit_at(loop, 0.0), _orbit_at(loop, span), vec(loop.cluster.state.momentum_body)
+    asks_once = len(loop.laws.slots) > 0 and _is_held(loop, span) and are_gradual(loop.laws)
+    staged = len(loop.laws.slots) > 0 and not asks_once
 
-    turn1, push1 = _slopes(loop, 0.0, span / 6.0, attitude, momentum, vec(loop.cluster.state.momentum_body), start)
+    pose(loop.appendages, loop, 0.0)
+    turn1, push1 = _slopes(loop, 0.0, span / 6.0, attitude, momentum, stored, start, staged)
+    pose(loop.appendages, loop, half)
     turned, pushed = add_scaled_quat(attitude, half, turn1), add_scaled(momentum, half, push1)
-    turn2, push2 = _slopes(loop, half, span / 3.0, turned, pushed, midway, middle)
+    if asks_once:
+        gained = _gradual_impulse(loop, span, to_matrix(turned), pushed, midway)
+        momentum, pushed = add_scaled(momentum, 0.5, gained), add_scaled(pushed, 0.5, gained)
+    else:
+        gained = ZERO
+    turn2, push2 = _slopes(loop, half, span / 3.0, turned, pushed, midway, middle, staged)
     turned, pushed = add_scaled_quat(attitude, half, turn2), add_scaled(momentum, half, push2)
-    turn3, push3 = _slopes(loop, half, span / 3.0, turned, pushed, midway, middle)
+    turn3, push3 = _slopes(loop, half, span / 3.0, turned, pushed, midway, middle, staged)
+    pose(loop.appendages, loop, span)
+    momentum = add_scaled(momentum, 0.5, gained)
     turned, pushed = add_scaled_quat(attitude, span, turn3), add_scaled(momentum, span, push3)
-    turn4, push4 = _slopes(loop, span, span / 6.0, turned, pushed, at_end, end)
+    turn4, push4 = _slopes(loop, span, span / 6.0, turned, pushed, at_end, end, staged)
 
     turn = add_scaled_quat(add_scaled_quat(add_scaled_quat(turn1, 2.0, turn2), 2.0, turn3), 1.0, turn4)
     attitude = renormalised(add_scaled_quat(attitude, span / 6.0, turn))
     momentum = add_scaled(momentum, span / 6.0, add(add_scaled(add_scaled(push1, 2.0, push2), 2.0, push3), push4))
-    rate = _rate(loop, span, True, to_matrix(attitude), momentum, at_end)
+    rate = _rate(loop, span, True, to_matrix(attitude), momentum, at_end, staged)
     return Step(attitude, momentum, at_end, rate)
+
+
+@kernel
+def _is_held(loop: Loop, span: float) -> bool:
+    plant = loop.plant
+    return (
+        plant.controlled
+        and span <= GENTLE_SPAN
+        and _turns_less(vec(loop.body.rate), span, HELD_TURN * plant.step_angle)
+    )
+
+
+@kernel
+def _gradual_impulse(loop: Loop, span: float, to_inertial: Mat3, momentum: Vec3, cluster_momentum: Vec3) -> Vec3:
+    """The laws' inertial impulse over the whole step, from the state in its middle. Their levels go to its end."""
+    _rate(loop, 0.5 * span, False, to_inertial, momentum, cluster_momentum, True)
+    torque = law_torque(loop.laws, span)
+    shaped_inertia(loop.laws, ZERO_MATRIX, span, True)
+    return scale(span, matvec(to_inertial, torque))
 
 
 @kernel
@@ -144,12 +180,13 @@ def _slopes(
     momentum: Vec3,
     cluster_momentum: Vec3,
     orbit: tuple[Vec3, float],
+    staged: bool,
 ) -> tuple[Quat, Vec3]:
     """Rates of the attitude and the total momentum `lead` seconds into the step. The stage counts for `weight`."""
     to_inertial = to_matrix(attitude)
-    rate = _rate(loop, lead, False, to_inertial, momentum, cluster_momentum)
+    rate = _rate(loop, lead, False, to_inertial, momentum, cluster_momentum, staged)
     push = _torques(loop, lead, weight, to_inertial, orbit)[1]
-    if len(loop.laws.slots) > 0:
+    if staged:
         push = add(push, matvec(to_inertial, law_torque(loop.laws, weight)))
     return quat_rate(attitude, rate), push
 
@@ -178,31 +215,44 @@ def _scheduled_torque(loop: Loop, lead: float, weight: float, to_inertial: Mat3)
 
 
 @kernel
-def _rate(loop: Loop, lead: float, finished: bool, to_inertial: Mat3, momentum: Vec3, cluster_momentum: Vec3) -> Vec3:
-    if len(loop.laws.slots) == 0:
-        return body_rate(to_inertial, momentum, cluster_momentum, mat(loop.body.inverse_inertia))
+def _rate(
+    loop: Loop, lead: float, finished: bool, to_inertial: Mat3, momentum: Vec3, cluster_momentum: Vec3, with_laws: bool
+) -> Vec3:
+    if not with_laws:
+        internal = internal_momentum(loop.appendages, cluster_momentum)
+        return body_rate(to_inertial, momentum, internal, mat(loop.body.inverse_inertia))
     motion = loop.laws.motion
     motion.time = loop.body.now * TICK + lead
     put_mat(motion.to_inertial, to_inertial)
     put(motion.cluster_momentum, cluster_momentum)
-    _move_with_laws(loop.laws, loop.plant, loop.body, loop.surroundings, momentum, lead, finished)
+    _move_with_laws(loop.laws, loop.appendages, loop.plant, loop.body, loop.surroundings, momentum, lead, finished)
     return vec(motion.rate)
 
 
 @rare_kernel
 def _move_with_laws(
-    laws: Laws, plant: Plant, body: Body, surroundings: Surroundings, momentum: Vec3, lead: float, finished: bool
+    laws: Laws,
+    appendages: Appendages | None,
+    plant: Plant,
+    body: Body,
+    surroundings: Surroundings,
+    momentum: Vec3,
+    lead: float,
+    finished: bool,
 ) -> None:
     """Let the laws set the inertia, find the rate from it, and fill in the rest of what they can see."""
     motion, to_inertial = laws.motion, mat(laws.motion.to_inertial)
-    inertia = shaped_inertia(laws, mat(plant.inertia), lead, finished)
+    inertia = shaped_inertia(laws, posed_inertia(appendages, mat(plant.inertia)), lead, finished)
     put_mat(motion.inertia, inertia)
     put_mat(body.inertia, inertia)
     put_mat(body.inverse_inertia, inverse(inertia))
-    put(motion.rate, body_rate(to_inertial, momentum, vec(motion.cluster_momentum), mat(body.inverse_inertia)))
+    internal = internal_momentum(appendages, vec(motion.cluster_momentum))
+    put(motion.rate, body_rate(to_inertial, momentum, internal, mat(body.inverse_inertia)))
     put(motion.position, transposed_matvec(to_inertial, vector_at(surroundings.position, motion.time)))
     put(motion.velocity, transposed_matvec(to_inertial, vector_rate_at(surroundings.position, motion.time)))
     put(motion.sun, transposed_matvec(to_inertial, vector_at(surroundings.sun, motion.time)))
     put(motion.field, transposed_matvec(to_inertial, vector_at(surroundings.field, motion.time)))
     if is_moving(surroundings.field, motion.time):
         put(motion.field_rate, transposed_matvec(to_inertial, vector_rate_at(surroundings.field, motion.time)))
+    if is_moving(surroundings.log_density, motion.time):
+        motion.density = math.exp(scalar_at(surroundings.log_density, motion.time))

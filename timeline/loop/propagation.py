@@ -11,6 +11,7 @@ from acs.thrusters.jet_selection import open_torque
 from disturbances.runtime.laws import update_laws
 from disturbances.runtime.scheduled import resume
 from timeline.loop.actuation import actuate
+from timeline.loop.appendages import drive, fastest_rate
 from timeline.loop.integration import integrate
 from timeline.loop.monitors import monitor
 from timeline.loop.recording import commit, record, settle
@@ -40,6 +41,7 @@ def advance(loop: Loop, until: int) -> int:
         if wake or end == until:
             signals = wake
             break
+        drive(loop.appendages, loop, arrival.step)
         if end >= loop.schedule.line.until or end >= body.thrusters_change:
             _change_torques(loop)
         end = _next_stop(loop, arrival.step, until)
@@ -88,6 +90,7 @@ def _next_stop(loop: Loop, step: Step, until: int) -> int:
     speeding = matvec(mat(body.inverse_inertia), torque) if dot(torque, torque) != 0.0 else ZERO
     nutation = 0.25 / loop.plant.least_inertia
     steady = dot(step.rate, step.rate) + nutation * nutation * dot(step.cluster_momentum, step.cluster_momentum)
+    steady = max(steady, fastest_rate(loop.appendages) ** 2)
     turn_squared, angle = span * span * (steady + span * span * dot(speeding, speeding)), loop.plant.step_angle
     if turn_squared > angle * angle:
         gathered = math.sqrt(math.sqrt(dot(speeding, speeding)) / angle)

@@ -10,6 +10,7 @@ from acs.maths.vectors import ZERO, ZERO_MATRIX, add_scaled_mat, mat, matvec, no
 from disturbances.protocol import LEVELS
 from disturbances.runtime.ledger import book
 from disturbances.runtime.scheduled import Schedule, book_profiles
+from timeline.loop.appendages import record_angles
 from timeline.loop.state import GRADIENT_ACCOUNT, THRUSTER_ACCOUNT, Arrival, Body, ImpulseTotals, Loop, Step
 
 
@@ -60,6 +61,7 @@ def record(loop: Loop, arrival: Arrival, tick: int) -> None:
     for index in range(len(loop.laws.effects)):
         for level in range(LEVELS):
             recorder.levels[row, index, level] = loop.laws.effects[index].levels[level]
+    record_angles(loop.appendages, row, tick * TICK)
     cursor = recorder.cursor
     cursor.count += 1
     cursor.next = tick_after(cursor.count, cursor.period, cursor.period_excess)

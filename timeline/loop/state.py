@@ -128,6 +128,23 @@ class Surroundings(NamedTuple):
     position: HermiteTable
     sun: HermiteTable
     field: HermiteTable
+    log_density: HermiteTable
+
+
+class Shape:
+    """The vehicle as its appendages last posed it."""
+
+    inertia: Array33  # the whole vehicle's, but for what laws add
+    momentum: Array3  # theirs, relative to the body
+    periods: int  # of control, for which they have been driven
+
+
+class Appendages(NamedTuple):
+    """Each kind of moving part has its own records, and adds to the one `shape`."""
+
+    arrays: Records
+    angles: Array  # (sample, array)
+    shape: Shape
 
 
 class Loop(NamedTuple):
@@ -146,6 +163,7 @@ class Loop(NamedTuple):
     monitors: Monitors
     recorder: Recorder
     scratch: Array
+    appendages: Appendages | None = None
 
 
 class Step(NamedTuple):

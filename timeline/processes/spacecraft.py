@@ -27,6 +27,7 @@ class FlownSpacecraft(Spacecraft):
         setting = expected.setting
         self._run, self._flight, self._cmgs = run, run.flight, run.scenario.cmgs
         self._switched_on = Counter[str]()
+        self._parked: dict[str, list[float]] = {name: [] for name in run.scenario.arrays}
         self._course, self._present, self.tuning = setting.course, Present(setting.command), Tuning(run, setting)
         thrusters = run.scenario.thrusters
         if thrusters and thrusters.unload_at and run.scenario.uses_thrusters:
@@ -34,7 +35,7 @@ class FlownSpacecraft(Spacecraft):
 
     @property
     def present(self) -> Present:
-        return self._present._replace(time=self._run.clock.seconds)
+        return self._present._replace(time=self._run.clock.seconds, arrays=self._flight.array_drives)
 
     def play(self, source: str, profile: Profile) -> int:
         return self._flight.play(source, profile)
@@ -45,6 +46,11 @@ class FlownSpacecraft(Spacecraft):
     def switch(self, device: str, on: bool) -> None:
         self._switched_on[device] += 1 if on else -1
         self._run.effect_of(device).on = self._switched_on[device] > 0
+
+    def feather(self, array: str, angle: float, on: bool) -> None:
+        angles = self._parked[array]
+        (angles.append if on else angles.remove)(angle)
+        self._flight.park(list(self._parked).index(array), angles[-1] if angles else None)
 
     def begin_slew(self, turns: HermiteTable) -> None:
         self._warn_if_idle("A slew")

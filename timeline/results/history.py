@@ -11,7 +11,7 @@ from acs.jit.records import Array
 from acs.maths.constants import TICKS_PER_SECOND
 from acs.orbit.ephemeris import SUN_STEP
 from disturbances.protocol import Law
-from timeline.loop.state import Recorder
+from timeline.loop.state import Loop
 from timeline.scenario import Scenario
 
 
@@ -22,8 +22,8 @@ class Column(NamedTuple):
     long_name: str
 
 
-def columns(scenario: Scenario, recorder: Recorder, laws: Mapping[str, Law]) -> Iterator[Column]:
-    count = int(recorder.cursor.count)
+def columns(scenario: Scenario, loop: Loop, laws: Mapping[str, Law]) -> Iterator[Column]:
+    recorder, count = loop.recorder, int(loop.recorder.cursor.count)
     samples = recorder.samples[:count]
     times = samples["tick"] / TICKS_PER_SECOND
     yield Column("t_s", times, "s", "time from the epoch")
@@ -56,6 +56,9 @@ def columns(scenario: Scenario, recorder: Recorder, laws: Mapping[str, Law]) -> 
             "deg",
             "angle of the Sun from the orbit plane",
         )
+    if loop.appendages:
+        for name, angles in zip(scenario.arrays, loop.appendages.angles[:count].T, strict=True):
+            yield Column(f"{column_prefix(name)}_angle_rad", angles, "rad", f"{name} angle")
     for index, (name, law) in enumerate(laws.items()):
         for level, label in enumerate(law.levels):
             quantity, _, units = label.partition("_")

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Collection, Iterable
 
+from acs.dynamics.arrays import check_arrays
 from acs.specs.spec import BadKey
 from acs.specs.suggestions import suggestion
 from acs.thrusters.nozzles import cheapest_trios
 from disturbances.environment.magnetic import check_field
+from disturbances.environment.plates import PlateModel
 from disturbances.hardware.torquers import MagneticTorquers
 from disturbances.retrieval.spray import WaterSpray
 from timeline import limits
@@ -14,7 +16,7 @@ from timeline.actions.event import ACTIONS, Event
 from timeline.actions.hardware import Hardware
 from timeline.schema.constraints import Constraints
 from timeline.schema.data import ScenarioData
-from timeline.schema.laws import despinners, environment_models, host_of
+from timeline.schema.laws import added_areas, despinners, environment_models, host_of
 from timeline.schema.modes import mode_context
 from timeline.schema.operations import check_operations
 
@@ -23,6 +25,7 @@ _MOST_RESISTED = 0.01  # rad/s^2; a controller may hold a gentler torque for as 
 
 def check(scenario: ScenarioData) -> None:
     _check_size(scenario)
+    check_arrays(scenario.arrays, scenario.vehicle)
     _check_spin_up(scenario)
     _check_control(scenario)
     _check_plumbing(scenario)
@@ -45,6 +48,9 @@ def _check_size(scenario: ScenarioData) -> None:
         raise BadKey("control.rate", f"gives {periods:,.0f} updates; the limit is {limits.CONTROL_PERIODS:,}")
     if (steps := duration * math.hypot(*scenario.initial.rate or (0,)) / scenario.step_angle) > limits.STEPS:
         raise BadKey("initial.rate", f"needs {steps:,.0f} steps; the limit is {limits.STEPS:,}, so shorten the run")
+    for name, array in scenario.arrays.items():
+        if (steps := duration * abs(array.rate or 0.0) / scenario.step_angle) > limits.STEPS:
+            raise BadKey(f"arrays.{name}.rate", f"needs {steps:,.0f} steps; the limit is {limits.STEPS:,}")
     total = 0
     for index, event in enumerate(scenario.events):
         total += event.repeats(duration)
@@ -151,6 +157,9 @@ def _check_environment(scenario: ScenarioData) -> None:
     for kind, model in scenario.environment.models.items():
         if model.needs_orbit and scenario.orbit is None:
             raise BadKey(f"environment.{kind}", "needs an [orbit] table; add one, or remove it")
+        if isinstance(model, PlateModel) and not (model.area or model.plates or added_areas(scenario)):
+            fix = "give area with center_of_pressure, or plates, or give an array an area"
+            raise BadKey(f"environment.{kind}", f"has nothing to push on; {fix}")
     for model in environment_models(scenario):
         if model.source in scenario.devices:
             raise BadKey(f"devices.{model.source}", f"is a name kept for the {model.kind}; choose another")

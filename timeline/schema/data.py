@@ -9,6 +9,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 from pydantic import BeforeValidator, Field, PrivateAttr, SerializeAsAny, StrictStr
 
 from acs.cmg.kinds import CLUSTER_KINDS, Cmgs
+from acs.dynamics.arrays import TurningArray
 from acs.dynamics.vehicle import Vehicle
 from acs.modes import POINTING_MODES
 from acs.modes.mode import PointingMode
@@ -65,6 +66,7 @@ class ScenarioData(Spec):
     stop_rate: AngularRate | None = None
 
     vehicle: Vehicle
+    arrays: Mapping[Name, TurningArray] = {}
     orbit: Orbit | None = None
     initial: Initial = Initial()
     environment: Environment = Environment()
@@ -185,7 +187,7 @@ class ScenarioData(Spec):
     def hardware(self) -> Hardware:
         """The parts of the scenario that events name and are checked against."""
         named = (self.vents, self.pairs, self.devices, self.tanks, self.resources)
-        return Hardware(self.duration, self.vehicle, self.cmgs, *named, self.epoch, self.orbit is not None)
+        return Hardware(self.duration, self.vehicle, self.cmgs, *named, self.epoch, self.orbit is not None, self.arrays)
 
     @property
     def uses_thrusters(self) -> bool:

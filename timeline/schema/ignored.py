@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from acs.specs.spec import Spec
+from disturbances.environment.plates import PlateModel
 from disturbances.hardware.torquers import MagneticTorquers
 from timeline.schema.data import ScenarioData
-from timeline.schema.laws import despinners, host_of
+from timeline.schema.laws import added_areas, despinners, host_of
 
 _OF_THE_DESIGN = ("bandwidth", "damping")
 _OF_THE_MANAGER = ("max_offset", "daytime_offsets")
@@ -38,6 +39,11 @@ def _ignored(scenario: ScenarioData) -> Iterator[tuple[list[str], str]]:
         ["[slew]"] * bool(scenario.slew),
         "only `desat slew` plans that turn. The scenario.toml that it writes flies it",
     )
+    if not any(isinstance(model, PlateModel) for model in scenario.environment.models.values()):
+        yield added_areas(scenario), "there is no [environment.air] or [environment.solar_pressure] table"
+    for name, array in scenario.arrays.items():
+        if array.rate is not None and not any(e.action == "feather" and e.subject == name for e in scenario.events):
+            yield _given(f"arrays.{name}", array, "rate_limit"), "the array turns steadily and is never feathered"
     if not scenario.is_controlled:
         keys = _given(
             "control", control, "controller", "python_controller", "design_inertia", "thrusters", "momentum_management"

@@ -8,6 +8,7 @@ from disturbances.environment.magnetism import EddyCurrents, ResidualDipole
 from disturbances.environment.model import EnvironmentModel
 from disturbances.protocol import Law
 from disturbances.retrieval.despinner import PAPER_FIELD, Despinner, Job
+from timeline.actions.docking import DockEvent
 from timeline.schema.data import ScenarioData
 
 
@@ -21,9 +22,8 @@ def host_of(scenario: ScenarioData, rate: ArrayLike | None = None) -> Host:
     inertia, mass_center, bias = map(np.array, (vehicle.inertia, vehicle.mass_center, scenario.control.momentum_bias))
     turning = np.array(scenario.initial.rate or (0, 0, 0) if rate is None else rate, float)
     detumbles = bool(scenario.devices) and any(mode.detumbles for mode in scenario.pointing_modes)
-    return Host(
-        vehicle.mass, inertia, mass_center, turning, scenario.orbit is not None, bias, detumbles, scenario.epoch
-    )
+    in_orbit, arrays = scenario.orbit is not None, tuple(scenario.arrays.values())
+    return Host(vehicle.mass, inertia, mass_center, turning, in_orbit, bias, detumbles, scenario.epoch, arrays)
 
 
 def environment_models(scenario: ScenarioData) -> list[EnvironmentModel]:
@@ -34,6 +34,13 @@ def environment_models(scenario: ScenarioData) -> list[EnvironmentModel]:
     if vehicle.magnetic_tensor:
         models.append(EddyCurrents(tensor=vehicle.magnetic_tensor))
     return models
+
+
+def added_areas(scenario: ScenarioData) -> list[str]:
+    """The keys of the areas that arrays and visitors bring to the air and the sunlight."""
+    visitors = [event.name for event in scenario.events if isinstance(event, DockEvent) and event.dock.area]
+    arrays = [name for name, array in scenario.arrays.items() if array.area]
+    return [*(f"arrays.{name}.area" for name in arrays), *(f"events.{name}.dock.area" for name in visitors)]
 
 
 def laws_of(scenario: ScenarioData, rate: ArrayLike | None = None) -> dict[str, Law]:

@@ -11,7 +11,9 @@ from acs.jit.records import Array
 from acs.maths.rotations import NO_TURN
 from acs.modes.mode import ModeContext
 from acs.momentum.nights import in_sunlight
+from disturbances.environment.nrlmsise import SolarActivity
 from disturbances.runtime.ahead import Passage, law_torques
+from timeline.schema.arrays import SettledArrays, gradient_torque, own_momentum
 from timeline.schema.data import ScenarioData
 from timeline.schema.laws import host_of
 from timeline.schema.options import chosen
@@ -29,7 +31,7 @@ def mode_context(scenario: ScenarioData) -> ModeContext:
 
 
 def _steady_torque(scenario: ScenarioData) -> SteadyTorque:
-    """The environment's mean over the first orbit, and the torque events that last the whole run.
+    """The mean of the environment and the arrays over the first orbit, and the torque events that last the whole run.
 
     Magnetic torques are left to the controller's integrators, since their mean changes as Earth turns.
     """
@@ -39,7 +41,7 @@ def _steady_torque(scenario: ScenarioData) -> SteadyTorque:
             lasting += np.multiply(event.torque, 1.0 if event.scale is None else event.scale)
     every = (model.law(host_of(scenario)) for model in scenario.environment.models.values())
     laws, ephemeris = [law for law in every if not law.needs_field], scenario.ephemeris
-    if not laws:
+    if not (laws or scenario.arrays):
         return lambda _: lasting
     assert ephemeris.path is not None
     period, inertia = ephemeris.path.period, np.array(scenario.vehicle.inertia)
@@ -53,10 +55,21 @@ def _steady_torque(scenario: ScenarioData) -> SteadyTorque:
         nothing,
         nothing,
         in_sunlight(ephemeris.eclipses(period), times),
+        next(
+            (SolarActivity(*law.solar_activity).density(ephemeris, times) for law in laws if law.solar_activity),
+            np.empty(0),
+        ),
     )
+    arrays = SettledArrays(scenario) if scenario.arrays else None
 
     def torque(to_local: Array) -> Array:
         passage = Passage(times, frames @ to_local, nothing - math.tau / period * to_local[1], nothing, *seen)
-        return lasting + law_torques(laws, passage, inertia).mean(axis=0)
+        if arrays is None:
+            return lasting + law_torques(laws, passage, inertia).mean(axis=0)
+        position, sun = (np.einsum("nji,nj->ni", passage.to_inertial, vectors) for vectors in (positions, passage.sun))
+        sweep = arrays.along(times, sun, passage.rate[0])
+        torques = gradient_torque(sweep, position) - np.cross(passage.rate, own_momentum(sweep, passage.rate))
+        torques += law_torques(laws, passage._replace(array_normals=sweep.normals), inertia)
+        return lasting + torques.mean(axis=0)
 
     return torque

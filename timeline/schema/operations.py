@@ -11,12 +11,14 @@ from acs.specs.spec import BadKey
 from acs.specs.suggestions import suggestion
 from acs.thrusters.nozzles import cheapest_trios
 from disturbances.environment.magnetic import check_field
+from disturbances.environment.plates import PlateModel
 from timeline.actions.berths import Aboard, Berth, Change, changed, laden
 from timeline.actions.docking import DockEvent, UndockEvent
 from timeline.actions.event import Event
 from timeline.actions.mode import ModeEvent
 from timeline.actions.unload import UnloadEvent
 from timeline.schema.data import Data, ScenarioData
+from timeline.schema.environment import Environment
 from timeline.schema.modes import mode_context
 
 
@@ -28,7 +30,18 @@ def refitted(scenario: Data, aboard: Aboard) -> Data:
     if control.design_inertia:
         designed = np.add(control.design_inertia, np.subtract(vehicle.inertia, scenario.vehicle.inertia))
         control = control.model_copy(update={"design_inertia": as_tensor(designed)})
-    return scenario.model_copy(update={"vehicle": vehicle, "control": control})
+    environment = _with_areas(scenario.environment, aboard)
+    return scenario.model_copy(update={"vehicle": vehicle, "control": control, "environment": environment})
+
+
+def _with_areas(environment: Environment, aboard: Aboard) -> Environment:
+    for _, visitor, _ in aboard:
+        if visitor.area:
+            shaped = {kind: model for kind, model in environment.models.items() if isinstance(model, PlateModel)}
+            center = visitor.center_of_pressure or visitor.position
+            grown = {kind: model.with_body(visitor.area, center) for kind, model in shaped.items()}
+            environment = environment.model_copy(update=grown)
+    return environment
 
 
 def repointed(scenario: Data, attitude: Quat | None) -> Data:

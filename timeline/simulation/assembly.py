@@ -18,7 +18,19 @@ from disturbances.runtime.laws import assemble_laws
 from disturbances.runtime.ledger import Account
 from disturbances.runtime.scheduled import Knot, Line, Playing, Schedule
 from timeline.loop.flight import Flight
-from timeline.loop.state import Body, ImpulseTotals, Loop, Monitors, Plant, Recorder, Sample, SampleCursor, Surroundings
+from timeline.loop.state import (
+    Appendages,
+    Body,
+    ImpulseTotals,
+    Loop,
+    Monitors,
+    Plant,
+    Recorder,
+    Sample,
+    SampleCursor,
+    Shape,
+    Surroundings,
+)
 from timeline.scenario import Scenario
 from timeline.simulation.start import Start
 
@@ -56,6 +68,9 @@ def assemble_flight(
         recorder=_recorder(scenario, cluster, len(laws)),
         scratch=np.empty((len(cluster.rotors), 3)),
     )
+    if (drives := start.array_drives) is not None:
+        angles = np.empty((len(loop.recorder.samples), len(drives)))
+        loop = loop._replace(appendages=Appendages(drives, angles, new_record(Shape)))
     return Flight(loop, [GRAVITY_GRADIENT, THRUSTERS, *laws], control.python_controller if design else None)
 
 

@@ -48,6 +48,12 @@ def interconnect(scenario: Scenario) -> Blocks:
 
     if not scenario.is_controlled:
         raise InputError(f"{scenario.source}: control is off, so there is no loop; add [cmgs] or set control.mode")
+    for name, array in scenario.arrays.items():
+        if array.rate is None:
+            raise InputError(
+                f"{scenario.source}: arrays.{name}: follows the Sun, and the blocks have no drive for that; "
+                "give it a steady rate, or use simulate"
+            )
     parts = _Parts(scenario)
     controller, memory = parts.controller()
     system = control.interconnect(

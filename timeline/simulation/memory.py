@@ -29,5 +29,6 @@ def _history_bytes(scenario: Scenario) -> float:
     units = len(scenario.cmgs.names) if scenario.cmgs else 0
     wheels = units if scenario.cmgs and SPIN in scenario.cmgs.free_joints.values() else 0
     values = DERIVED_COLUMNS + JOINTS * units + wheels + LEVELS * (len(scenario.devices) + ENVIRONMENT_LAWS)
+    values += len(scenario.arrays)
     own = scenario.duration / scenario.sample_period * (dtype_of(Sample).itemsize + 8 * values)
     return own + (_history_bytes(scenario.chaser) if scenario.chaser else 0.0)

@@ -104,7 +104,7 @@ def _gathered(run: Run, processes: _Processes, controller: Design | None) -> Res
         run.event_log.spans,
         run.flight.pulses(),
         run.flight.impulses(),
-        {column.name: column for column in columns(scenario, run.flight.loop.recorder, run.laws)},
+        {column.name: column for column in columns(scenario, run.flight.loop, run.laws)},
         chaser,
     )
 

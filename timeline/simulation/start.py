@@ -7,7 +7,8 @@ import numpy as np
 from acs.cmg.assembly import assemble, place
 from acs.cmg.cluster import Cluster
 from acs.cmg.planning.branches import best_configuration
-from acs.jit.records import Array
+from acs.dynamics.array_drives import pose
+from acs.jit.records import Array, Records
 from acs.maths.hermite import HermiteTable
 from acs.maths.rotations import matrix_of
 from timeline.errors import InputError
@@ -24,6 +25,7 @@ class Start:
     cluster: Cluster
     total_momentum: Array  # inertial axes
     opening: Opening | None  # if the scenario left the momentum to be chosen
+    array_drives: Records | None
 
 
 def starting_state(scenario: Scenario, forecast: Forecast) -> Start:
@@ -39,8 +41,12 @@ def starting_state(scenario: Scenario, forecast: Forecast) -> Start:
         if initial.momentum and cluster.state.capacity > 0:
             _check_held(scenario, cluster, momentum)
     own = np.array(scenario.vehicle.inertia) @ setting.rate
+    drives = setting.drives(scenario) if scenario.arrays else None
+    if drives is not None:
+        inertia, internal = pose(drives, 0.0, np.empty((len(drives), 3)))
+        own += inertia @ setting.rate + internal
     total = matrix_of(setting.attitude) @ (own + cluster.state.momentum_body)
-    return Start(setting.nominal, setting.attitude, setting.rate, cluster, total, opening)
+    return Start(setting.nominal, setting.attitude, setting.rate, cluster, total, opening, drives)
 
 
 def _check_held(scenario: Scenario, cluster: Cluster, momentum: Array) -> None:

@@ -131,7 +131,7 @@ def _gradient_cycle(run: Run) -> float | None:
     loop, period = run.flight.loop, run.scenario.orbit_period
     if not (period and loop.plant.gravity_gradient) or loop.guidance.slewed != NO_TURN or run.flight.is_slewing:
         return None
-    if any(span.kind in ("follow", "mode", "dock") for span in run.event_log.spans):
+    if loop.appendages or any(span.kind in ("follow", "mode", "dock") for span in run.event_log.spans):
         return None
     time, momentum = float(loop.monitors.mark_time), loop.monitors.mark_momentum
     times = np.linspace(0, period, CYCLE_STEPS + 1) + time // period * period
