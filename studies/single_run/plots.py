@@ -197,8 +197,10 @@ class RunPlots:
     def array_angles(self) -> Plot:
         def draw(figure: "Figure") -> None:
             axes = figure.subplots()
-            for name, angles in self.result.array_angles.items():
-                self._swinging(axes, (np.degrees(angles) + 180) % 360 - 180, label=short(name), linewidth=0.9)
+            for name in self.result.scenario.arrays:
+                column = self.result.device_column(name, "angle_rad")
+                assert column is not None
+                self._swinging(axes, (np.degrees(column.values) + 180) % 360 - 180, label=short(name), linewidth=0.9)
             axes.set_ylabel("Angle (deg)")
             legend_above(axes)
             self._frame(axes)

@@ -27,7 +27,7 @@ PART_IN_A_BILLION = 1e-9
 
 
 def reference(name: str) -> tuple[Scenario, Array]:
-    """The case as a scenario, and Basilisk's rows of time, quaternion, body rate and any stored momentum or array angle."""
+    """The case as a scenario, and Basilisk's rows of time, quaternion, body rate and any momentum or angle."""
     folder = files("studies.validation") / "basilisk"
     case = json.loads((folder / f"{name}.json").read_text("utf-8"))
     rows = np.loadtxt((folder / f"{name}.csv").read_text("utf-8").splitlines(), delimiter=",", skiprows=1)

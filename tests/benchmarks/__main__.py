@@ -15,6 +15,7 @@ TOPICS = (
     "fleet",
     "slews",
     "mission",
+    "stations",
     "memory",
     "retrieval",
     "scheduling",

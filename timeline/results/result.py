@@ -40,5 +40,5 @@ class Result:
         return xarray.Dataset(variables, attrs=notes)
 
     def device_column(self, device: str, level: str) -> Column | None:
-        """The history of one of a device's levels, such as "ice_kg", if it has that level."""
+        """The history of one of a device's levels, such as "ice_kg", or an array's "angle_rad"; else None."""
         return self.columns.get(f"{column_prefix(device)}_{level}")
