@@ -14,6 +14,7 @@ nav:
       - From your vehicle to an optimised day: tutorial.md
   - How to:
       - Describe your own vehicle: vehicles.md
+      - Turning arrays and stations: stations.md
       - Read timelines and units: files.md
       - Slew, change mode and dock: operations.md
       - Fly a long mission: mission.md

@@ -77,7 +77,7 @@ def checks() -> Iterator[Check]:
         if scenario.arrays:
             drift = _momentum_drift(result) / PART_IN_A_BILLION
             note = "Worked out again from the history's attitude, rate and angle"
-            yield Check("Conservation", f"{title}: largest change of momentum", 0, drift, "parts in 1e9", 1, note=note)
+            yield Check(SOURCE, f"{title}: largest change of momentum", 0, drift, "parts in 1e9", 1, note=note)
 
 
 def _momentum_drift(result: Result) -> float:

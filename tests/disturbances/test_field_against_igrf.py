@@ -4,6 +4,7 @@ import tomllib
 from datetime import UTC, datetime
 
 import numpy as np
+import ppigrf
 import pytest
 from pytest import approx
 from sgp4.propagation import gstime
@@ -24,6 +25,17 @@ def test_field_has_the_models_direction_as_well_as_its_size():
     east = np.array([-(0.5**0.5), 0.5**0.5, 0])
     field = 1e9 * earth_fixed_field(NEW_YEAR, RADIUS * up[None])[0]
     assert [field @ up, field @ np.cross(east, up), field @ east] == approx([-44047.67, -11727.72, 2798.33], abs=0.01)
+
+
+@pytest.mark.parametrize("date", [datetime(1900, 1, 1), datetime(1973, 5, 14, 17), datetime(2030, 1, 1)])
+def test_the_sum_of_the_harmonics_is_ppigrfs(date):
+    places = np.random.default_rng(0).normal(size=(50, 3))
+    up = places / np.linalg.norm(places, axis=1)[:, None]
+    east = np.cross([0, 0, 1], up) / np.hypot(*up.T[:2])[:, None]
+    radii, angles = np.linspace(6400, 9000, 50), np.degrees([np.arccos(up[:, 2]), np.arctan2(up[:, 1], up[:, 0])])
+    field = 1e9 * earth_fixed_field(date.replace(tzinfo=UTC), 1e3 * radii[:, None] * up)
+    found = [(field * axis).sum(axis=1) for axis in (up, np.cross(east, up), east)]
+    assert np.array(found) == approx(np.concatenate(ppigrf.igrf_gc(radii, *angles, date)), abs=1e-6)
 
 
 def test_field_is_finite_and_continuous_over_the_poles():

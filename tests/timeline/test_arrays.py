@@ -96,6 +96,11 @@ def test_gravity_gradient_on_a_sun_following_array_swings_the_pitch_momentum_twi
     assert result.columns["hy_Nms"].values == approx(expected, abs=1e-3 * np.ptp(expected))
 
 
+def test_the_opening_momentum_centres_the_arrays_cycle():
+    pitch = simulate(held().unset("initial")).columns["hy_Nms"].values
+    assert pitch.max() == approx(-pitch.min(), rel=0.01) and pitch.max() > 0.1
+
+
 def test_air_and_sunlight_meet_a_fixed_array_as_they_do_a_plate():
     tables = {"air": {}, "solar_pressure": {"specular": 0.3, "diffuse": 0.2}}
     turned = simulate(held(wing=WING | SAIL | {"angle": "30 deg", "rate": "0 deg/s"}, environment=tables))
@@ -196,7 +201,7 @@ def test_interconnect_takes_a_steady_array_and_refuses_one_that_follows_the_sun(
     day = held(duration=5, wing=CANTED | {"rate": "3 deg/s"}, sample=0.25)
     system, state = interconnect(day)
     outputs = control.input_output_response(system, np.arange(21) / 4, 0, state).outputs
-    assert outputs[7:].T == approx(vectors(simulate(day), "h{}_Nms"), abs=1e-6)
+    assert approx(vectors(simulate(day), "h{}_Nms"), abs=1e-6) == outputs[7:].T
     with pytest.raises(InputError, match=r"arrays\.wing: follows the Sun"):
         interconnect(held())
 

@@ -226,6 +226,12 @@ class Forecast:
             reference, (total + fine.gradient_impulse)[edges.searchsorted(times)] - reference.gradient_impulse
         )
 
+    def array_momentum(self, reference: ReferenceTrajectory) -> Array:
+        """What the arrays add (n, 3) to the total along `reference`, in inertial axes."""
+        if not self._arrays:
+            return np.zeros_like(reference.rate)
+        return self._arrays.added_momentum(reference, self._arrays.along(reference, self.events.occurrences))
+
     def remaining(self, times: Array, gathered: Array) -> Array:
         """What the planned unloads leave of a further running impulse (n, 3)."""
         for hold in self._planned_holds:

@@ -14,9 +14,7 @@ from timeline.schema.data import ScenarioData
 
 def gradient_torque(sweep: Sweep, position: Array) -> Array:
     """Gravity gradient (n, 3) on the inertia that the arrays add, at positions in body axes."""
-    return gradient_gain(vec(position.T))[:, None] * np.cross(
-        position, np.einsum("nij,nj->ni", sweep.inertia, position)
-    )
+    return np.c_[gradient_gain(vec(position.T))] * np.cross(position, np.einsum("nij,nj->ni", sweep.inertia, position))
 
 
 def own_momentum(sweep: Sweep, rate: Array) -> Array:

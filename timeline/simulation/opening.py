@@ -37,13 +37,14 @@ def chosen_opening(scenario: Scenario, forecast: Forecast, cluster: Cluster) -> 
     aims = forecast.aims(float(cluster.state.capacity), cluster)
     times = aims.refined(np.linspace(0.0, forecast.period if scenario.orbit else 1.0, CYCLE_SAMPLES))
     cycle = forecast.reference(times, forecast.opening)
-    momentum, neutral = centring_momentum(cycle, aims.bias), aims.bias
+    arrays, neutral = forecast.array_momentum(cycle), aims.bias
+    momentum = centring_momentum(cycle, aims.bias) - cycle.integral(arrays)[-1] / times[-1] @ cycle.to_inertial[0]
     if aims.limit == 0:
         return Opening(momentum, neutral, aims, False, False)
     prepared = None
     if scenario.momentum_management != "off":
         # A manager keeps the cycle centred, so only the lean against the orbit's drift is a choice.
-        neutral = momentum + 0.5 * cycle.gradient_impulse[-1] @ cycle.to_inertial[0]
+        neutral = momentum + 0.5 * (cycle.gradient_impulse[-1] + arrays[-1]) @ cycle.to_inertial[0]
         prepared = scenario.momentum_manager.opening_momentum(_at_the_start(forecast, aims, cycle, momentum, cluster))
     momentum = momentum if prepared is None else prepared
     usage = _usage(momentum[None], aims)
