@@ -215,6 +215,12 @@ def test_arrays_come_back_from_toml_and_feathering_from_a_timeline(tmp_path):
         assert habitat.with_events([]).with_timeline(tmp_path / name).events == habitat.events
 
 
+def test_a_sheet_with_no_feathering_may_have_an_angle_of_its_own(tmp_path):
+    (tmp_path / "day.csv").write_text("start (min),event,Angle (deg),Weather\n1,co2,35,fair\n9,feather all,,\n")
+    day = load("habitat").with_events([]).with_timeline(tmp_path / "day.csv", skip_unknown=True)
+    assert [event.vent for event in day.events] == ["co2"]
+
+
 def test_monte_carlo_disperses_an_array():
     spread = {"wing": {"key": "arrays.*.inertia", "normal": "10 %", "together": True}}
     day = held(duration="0.5 orbit", dispersions=spread)

@@ -14,6 +14,7 @@ from timeline.schema.data import ScenarioData
 Meaning = tuple[str, str]  # an action and its subject
 
 STAND_ALONE = ("vent", "device")  # actions whose subject's name is enough
+_LISTED = (*STAND_ALONE, "feather")  # actions whose subjects are all in the scenario
 _SLIP_LIKENESS = 0.8
 
 
@@ -31,7 +32,7 @@ class EventNames:
         own = {action: (spec.noun, spec.subjects(hardware)) for action, spec in ACTIONS.items() if spec.noun}
         self._subjects = listed | {action: known for action, known in own.items() if action in named}
         # These take a subject that the scenario cannot list, such as a file or something that another row brings.
-        others = [action for action in named if action not in STAND_ALONE and not ACTIONS[action].is_fault]
+        others = [action for action in named if action not in _LISTED and not ACTIONS[action].is_fault]
         self._open = {*others, *(key for home, key in FILE_KEYS if home == "events")}
         meanings = [(action, name) for action, (_, names) in self._subjects.items() for name in names]
         self._exact = {name: (action, name) for action, name in meanings if action in STAND_ALONE}
@@ -61,6 +62,12 @@ class EventNames:
             return self.find(text) is not None
         except ValueError:
             return True
+
+    def is_action(self, text: str, action: str) -> bool:
+        try:
+            return (self.find(text) or ("",))[0] == action
+        except ValueError:
+            return False
 
     def resembles(self, text: str) -> str | None:
         """The known name of which an unknown one may be a slip, or a longer form."""

@@ -50,6 +50,9 @@ def columns_of(table: Table, names: EventNames) -> Columns:
         is_minutes = beside.heading.role == "duration" and not beside.heading.name
         if is_hours and is_minutes and all(map(str.isdecimal, hours.sample())):
             every[beside.index] = beside.taken_as("")
+    for column in every:  # sheets give angles of all kinds, and only a feathering takes one
+        if column.heading.role == "angle" and not _has_a_feathering(every, names):
+            every[column.index] = column.taken_as("")
     columns: Columns = defaultdict(list)
     for column in sorted(map(_borne_out, every), key=lambda column: column.heading.rank):
         if any(column.cells) or column.heading.role in ("event", "start"):
@@ -68,6 +71,11 @@ def columns_of(table: Table, names: EventNames) -> Columns:
                     table.header_row, column.title, f'gives the {role}, as does "{other.title}"; rename one of them'
                 )
     return {role: own for role, own in columns.items() if own}
+
+
+def _has_a_feathering(every: Sequence[Column], names: EventNames) -> bool:
+    cells = {unquoted(cell) for column in every if column.heading.role == "event" for cell in column.cells if cell}
+    return any(names.is_action(cell, "feather") for cell in cells)
 
 
 def _borne_out(column: Column) -> Column:

@@ -104,6 +104,7 @@ def _same(names: EventNames, one: str, other: str) -> bool:
 def check_unread(table: Table, columns: Columns, flown: Sequence[int]) -> Iterator[str]:
     """Refuses a column that looks as if it bears on a time or an amount. Yields warnings of the rest."""
     absent = [key for key in (*event_keys(), "event") if key not in columns and len(key) > 4]
+    absent = [key for key in absent if key not in ("feather", "angle")]  # too like "weather" and "range"
     unknown = []
     sized = [column for role in ("amount", "duration", "end") for column in columns.get(role, ())]
     for column in (*columns.get("", ())[:1000], *columns.get("status", ())):
