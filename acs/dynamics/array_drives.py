@@ -35,7 +35,7 @@ from acs.maths.vectors import (
 
 SHORTEST_SPAN = 1e-6  # s: over less, the rate that reaches an angle would be lost in rounding
 ON_THE_AXIS = 1e-9  # rad: a Sun this near the axis shows no way to turn
-SMALL_TURN = 0.01  # rad: the series for its sine and cosine are then good to rounding
+SMALL_TURN = 0.01  # rad: series for sine, cosine and arctangent are then good to rounding, and faster
 
 
 class Drive:
@@ -115,7 +115,11 @@ def turn_to_sun(drive: Drive, sun: Vec3) -> float:
     x, y = dot(vec(drive.normal[1]), sun), dot(vec(drive.normal[2]), sun)
     if x * x + y * y < ON_THE_AXIS * ON_THE_AXIS:
         return 0.0
-    return math.atan2(y * drive.cos - x * drive.sin, x * drive.cos + y * drive.sin)
+    x, y = x * drive.cos + y * drive.sin, y * drive.cos - x * drive.sin
+    if abs(y) < SMALL_TURN * x:
+        squared = (y / x) ** 2
+        return y / x * (1.0 - squared * (1 / 3 - squared * (1 / 5 - squared * (1 / 7))))
+    return math.atan2(y, x)
 
 
 @kernel

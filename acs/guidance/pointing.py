@@ -1,5 +1,6 @@
 """The nominal attitude of each pointing mode, as a table of quaternions."""
 
+import functools
 import math
 
 import numpy as np
@@ -7,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from acs.jit.records import Array
 from acs.maths.hermite import HermiteTable, constant_table, tabulate
-from acs.maths.rotations import quaternions_of
+from acs.maths.rotations import compose, matrices_of, quat, quaternions_of
 from acs.orbit.ephemeris import ORBIT_STEP, SUN_STEP, Ephemeris
 from acs.orbit.path import unit_vectors
 
@@ -62,10 +63,20 @@ def local_axes(positions: Array, velocities: Array) -> Array:
 
 def local_vertical(ephemeris: Ephemeris, to_local: Array, end: float) -> HermiteTable:
     """A body that is fixed in the local axes."""
+    local, turn = _local_table(ephemeris, end), quat(quaternions_of(to_local[None])[0])
+    turning = np.array([compose(quat(unit), turn) for unit in np.eye(4)])  # which is linear, so it suits the rates too
+    first = local.nodes[0, 0] @ turning
+    sign = np.sign(first @ quaternions_of(matrices_of(first[None]))[0])
+    return local._replace(nodes=(local.nodes.reshape(-1, 4) @ (sign * turning)).reshape(local.nodes.shape))
+
+
+@functools.lru_cache(maxsize=1)
+def _local_table(ephemeris: Ephemeris, end: float) -> HermiteTable:
+    """The last is kept, because each docking moves a torque equilibrium and so asks again."""
 
     def attitudes(times: Array) -> Array:
         assert ephemeris.path is not None
-        return quaternions_of(local_axes(*ephemeris.path.states(times)) @ to_local)
+        return quaternions_of(local_axes(*ephemeris.path.states(times)))
 
     return tabulate(attitudes, end, ORBIT_STEP)
 

@@ -33,7 +33,7 @@ def sun_direction(days: Array) -> Array:
     return np.column_stack([np.cos(longitude), math.cos(obliquity) * sine, math.sin(obliquity) * sine])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Ephemeris:
     """The surroundings of one run. Times are seconds from `epoch`; `path` is None in free space."""
 

@@ -4,6 +4,7 @@ import json
 import time
 from statistics import median
 
+from acs.guidance import pointing
 from tests.benchmarks.peers import HERE
 from tests.benchmarks.timing import process
 from timeline import load, simulate
@@ -12,6 +13,7 @@ ROUNDS = 3
 
 
 def cpu_seconds(scenario):
+    pointing._local_table.cache_clear()  # or else each flight would be spared some of the work by the one before
     before = time.process_time()
     simulate(scenario)
     return time.process_time() - before

@@ -28,7 +28,8 @@ class ArrayForecast:
         times, sun = reference.times, reference.in_body(sample(self._setting.sun, reference.times)[0])
         parked = np.full((len(times), len(self._names)), math.nan)
         for start, end, name, angle in feathers_of(occurrences):
-            parked[times.searchsorted(start) : times.searchsorted(end), self._names.index(name)] = angle
+            if name in self._names:  # the planners may not know of every array that is flown
+                parked[times.searchsorted(start) : times.searchsorted(end), self._names.index(name)] = angle
         drives = copied(self._drives)
         if flown is not None and len(flown) == len(drives):
             for drive, now in zip(drives, flown, strict=True):
