@@ -33,6 +33,7 @@ from timeline.forecast.setting import Setting
 from timeline.schema.data import ScenarioData
 
 FINE_STEP = 10.0  # s: a low orbit turns 0.7 deg, and torquers change the momentum little
+LEANING_STEP = 60.0  # s, on board a station: good to 0.2 % at twice the orbit's rate, and its lean is known less well
 FEWEST_FINE_STEPS, MOST_FINE_STEPS, STEPS_IN_A_SLEW = 200, 50_000, 32
 SAMPLES_IN_A_SLEW = 5  # at which a plan looks: its ends, its middle and its quarters
 
@@ -204,7 +205,8 @@ class Forecast:
             *(time for feather in feathers_of(occurrences) for time in feather[:2]),
             *(t for h in holds for t in h[:2]),
         ]
-        edges = _fine_times(times, turns, marks)
+        leans = present is not None and present.command.mode.manages_momentum
+        edges = _fine_times(times, turns, marks, LEANING_STEP if leans and not precise else FINE_STEP)
         fine = self._reference(edges, stretches, inertia)
         total = (
             total + fine.gathered(self.events.impulses(occurrences, edges, ice, masses)) + masses.added_momentum(fine)
@@ -326,8 +328,8 @@ def slews_of(occurrences: Sequence[Occurrence]) -> list[Slew]:
     return sorted(slews, key=lambda slew: slew[0])
 
 
-def _fine_times(times: Array, slews: Sequence[tuple[float, float]], marks: Sequence[float]) -> Array:
+def _fine_times(times: Array, slews: Sequence[tuple[float, float]], marks: Sequence[float], step: float) -> Array:
     first, last = times[0], times[-1]
-    steps = int(np.clip((last - first) / FINE_STEP, FEWEST_FINE_STEPS, MOST_FINE_STEPS))
+    steps = int(np.clip((last - first) / step, FEWEST_FINE_STEPS, MOST_FINE_STEPS))
     within = [np.linspace(start, end, STEPS_IN_A_SLEW + 1) for start, end in slews]
     return np.unique(np.clip(np.concatenate([times, np.linspace(first, last, steps + 1), marks, *within]), first, last))
