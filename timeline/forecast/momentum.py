@@ -12,6 +12,7 @@ from acs.cmg.cluster import Cluster
 from acs.controller.lean import HOLDING, LEANING, Lean, lean_ahead
 from acs.jit.records import Array, new_record, new_records, packed
 from acs.maths.hermite import sample
+from acs.maths.resampling import resampled
 from acs.maths.vectors import vec
 from acs.momentum.budget import MomentumForecast, Night, ReferenceTrajectory, reference_trajectory
 from acs.momentum.horizon import Aims, perigee_times, tolerance_of
@@ -22,6 +23,7 @@ from timeline.actions.aims import Turn
 from timeline.actions.berths import laden
 from timeline.actions.dispatch import Occurrence
 from timeline.actions.plumbing import Ice
+from timeline.forecast.arrays import ArrayForecast, feathers_of
 from timeline.forecast.course import Present, Stretch
 from timeline.forecast.events import EventForecast
 from timeline.forecast.holds import Hold, add_from, idle_holds, unloads_of
@@ -31,6 +33,7 @@ from timeline.forecast.setting import Setting
 from timeline.schema.data import ScenarioData
 
 FINE_STEP = 10.0  # s: a low orbit turns 0.7 deg, and torquers change the momentum little
+LEANING_STEP = 60.0  # s, on board a station: good to 0.2 % at twice the orbit's rate, and its lean is known less well
 FEWEST_FINE_STEPS, MOST_FINE_STEPS, STEPS_IN_A_SLEW = 200, 50_000, 32
 SAMPLES_IN_A_SLEW = 5  # at which a plan looks: its ends, its middle and its quarters
 
@@ -40,7 +43,7 @@ Slew = tuple[float, float, Turn]  # with its start and duration
 class Forecast:
     """What a scenario is expected to do if its attitude follows the command exactly and nothing manages its momentum.
 
-    It knows gravity gradient, the environment, devices, operations, vents, tanks and queues.
+    It knows gravity gradient, the environment, devices, arrays, operations, vents, tanks and queues.
     """
 
     def __init__(self, scenario: ScenarioData, setting: Setting | None = None) -> None:
@@ -51,6 +54,7 @@ class Forecast:
         path = self.setting.ephemeris.path
         self.period = path.period if path else scenario.duration
         self._laws = LawForecast(scenario, self.setting, self.period)
+        self._arrays = ArrayForecast(scenario, self.setting) if scenario.arrays else None
 
     @functools.cached_property
     def windows(self) -> list[tuple[Night, bool]]:
@@ -185,25 +189,32 @@ class Forecast:
         """At rising `times`, from the `total` inertial momentum of vehicle and cluster at the first.
 
         With laws or operations, or if `precise`, it is worked out in fine steps however far apart the times are.
-        The reference keeps the first inertia, and the forecast's `total` makes up for what dockings change.
+        The reference keeps the first inertia, and the forecast's `total` makes up for what dockings and arrays change.
+        So the first total is that of a rigid vehicle, with its arrays fixed at zero angle.
         """
         occurrences = self.events.occurrences if occurrences is None else occurrences
         stretches, masses = self._stretches(occurrences, present, times[-1]), self._masses(occurrences, present)
         inertia, turns = self.inertia_at(present), _turns(stretches)
         reference, holds = self._reference(times, stretches, inertia), self._holds(occurrences, stretches, present)
-        if self._laws.is_empty and not (precise or turns or holds or masses.times[1:]):
+        if self._laws.is_empty and not (precise or self._arrays or turns or holds or masses.times[1:]):
             impulses = self.events.impulses(occurrences, times, ice, masses)
             return MomentumForecast(reference, total + reference.gathered(impulses))
         marks = [
             *(time for time, _, _ in switches_of(occurrences)),
             *masses.times[1:],
+            *(time for feather in feathers_of(occurrences) for time in feather[:2]),
             *(t for h in holds for t in h[:2]),
         ]
-        edges = _fine_times(times, turns, marks)
+        leans = present is not None and present.command.mode.manages_momentum
+        edges = _fine_times(times, turns, marks, LEANING_STEP if leans and not precise else FINE_STEP)
         fine = self._reference(edges, stretches, inertia)
         total = (
             total + fine.gathered(self.events.impulses(occurrences, edges, ice, masses)) + masses.added_momentum(fine)
         )
+        normals = np.empty((len(edges), 0, 3))
+        if self._arrays:
+            sweep = self._arrays.along(fine, occurrences, present.arrays if present else None)
+            total, normals = total + self._arrays.added_momentum(fine, sweep), sweep.midway_normals
         has_laws = not self._laws.is_empty and len(edges) > 1
         midway = self._reference(0.5 * (edges[1:] + edges[:-1]), stretches, inertia) if has_laws else None
         # Laws see the momentum that holds leave, and the lever arms that dockings do, so each part goes in its turn.
@@ -212,13 +223,19 @@ class Forecast:
             first = min(max(int(edges.searchsorted(cut.start)), done), len(edges) - 1)
             if midway and first > done:
                 stored, aboard = fine.free_momentum(total)[done : first + 1], masses.aboard_at(edges[done])
-                steps = midway.part(slice(done, first))
-                add_from(total, done, self._laws.impulse(edges[done : first + 1], steps, stored, occurrences, aboard))
+                part, steps = edges[done : first + 1], midway.part(slice(done, first))
+                add_from(total, done, self._laws.impulse(part, steps, stored, occurrences, aboard, normals[done:first]))
             is_hold = cut.target is not None or cut.end > max(cut.start, edges[first])
             done = cut.pin(total, fine, first) if is_hold and first < len(edges) - 1 else first
         return MomentumForecast(
             reference, (total + fine.gradient_impulse)[edges.searchsorted(times)] - reference.gradient_impulse
         )
+
+    def array_momentum(self, reference: ReferenceTrajectory) -> Array:
+        """What the arrays add (n, 3) to the total along `reference`, in inertial axes."""
+        if not self._arrays:
+            return np.zeros_like(reference.rate)
+        return self._arrays.added_momentum(reference, self._arrays.along(reference, self.events.occurrences))
 
     def leaned(self, times: Array, momenta: Array, capacity: float) -> Array:
         """The cluster's `momenta` (n, 3) from the start, as a station's manager would leave them with no thrusters.
@@ -272,13 +289,18 @@ class Forecast:
         )
 
     def law_impulse(self, edges: Array, midway: ReferenceTrajectory, momentum: Array) -> Array:
-        """The running inertial impulse (n, 3) of the environment and the devices along any path, with nothing docked.
+        """The running inertial impulse (n, 3) of the environment, devices and arrays on any path, with nothing docked.
 
         `midway` is the path halfway between the `edges`, and `momentum` the cluster's at them, but for this impulse.
         """
+        occurrences, impulse, normals = self.events.occurrences, np.zeros((len(edges), 3)), None
+        if self._arrays:
+            sweep = self._arrays.along(midway, occurrences)
+            added, normals = self._arrays.added_momentum(midway, sweep), sweep.normals
+            impulse = resampled(added, midway.times, edges)
         if self._laws.is_empty:
-            return np.zeros((len(edges), 3))
-        return self._laws.impulse(edges, midway, momentum, self.events.occurrences, ())
+            return impulse
+        return impulse + self._laws.impulse(edges, midway, momentum, occurrences, (), normals)
 
 
 def with_lean(lean: Lean, times: Array, momenta: Array, now: Array, aims: Aims) -> Array:
@@ -306,8 +328,8 @@ def slews_of(occurrences: Sequence[Occurrence]) -> list[Slew]:
     return sorted(slews, key=lambda slew: slew[0])
 
 
-def _fine_times(times: Array, slews: Sequence[tuple[float, float]], marks: Sequence[float]) -> Array:
+def _fine_times(times: Array, slews: Sequence[tuple[float, float]], marks: Sequence[float], step: float) -> Array:
     first, last = times[0], times[-1]
-    steps = int(np.clip((last - first) / FINE_STEP, FEWEST_FINE_STEPS, MOST_FINE_STEPS))
+    steps = int(np.clip((last - first) / step, FEWEST_FINE_STEPS, MOST_FINE_STEPS))
     within = [np.linspace(start, end, STEPS_IN_A_SLEW + 1) for start, end in slews]
     return np.unique(np.clip(np.concatenate([times, np.linspace(first, last, steps + 1), marks, *within]), first, last))
