@@ -18,7 +18,7 @@ NOTICEABLE = 0.05  # share of the command: a smaller shortfall is the steering l
 NEGLIGIBLE = 1e-4  # of the cluster's torque limit, for when the command itself is about zero
 STALL_PERIODS = 5  # of shortfall in a row: fewer is a singularity passed, not one rested on
 EPISODE_GAP = 300  # control periods without covering, after which the next is logged anew
-STRAYED = 0.2  # of a rotor's momentum, from the plan's, at which it is made again
+STRAYED = 0.1  # of the capacity, from the plan's, at which it is made again
 COMPARE_EVERY = 16  # control periods
 
 
@@ -78,7 +78,7 @@ def _has_left_the_plan(loop: Loop) -> bool:
         return False
     before, after, share = plan_at(loop.cluster, time)
     planned = add_scaled(scale(1.0 - share, vec(before[PLANNED_MOMENTUM:])), share, vec(after[PLANNED_MOMENTUM:]))
-    return norm(sub(vec(state.momentum_body), add(planned, vec(state.dying_momentum)))) > STRAYED * state.rotor_momentum
+    return norm(sub(vec(state.momentum_body), add(planned, vec(state.dying_momentum)))) > STRAYED * state.capacity
 
 
 @kernel
