@@ -36,6 +36,11 @@ class Device(Spec):
         """The mass that comes aboard when it is first switched on. Its law adds the inertia."""
         return None
 
+    @property
+    def dipoles(self) -> Array | None:
+        """If all that it does is drive torque rods: the strongest dipole (rods, 3) of each [A m^2, body axes]."""
+        return None
+
     def set_detumbling(self, law: Law, on: bool) -> None:
         """Tell its law that detumble mode has begun or ended."""
 

@@ -2,14 +2,15 @@
 
 At the times t_i of a reference trajectory, with R its attitude from body to inertial axes and w its rate,
 
-    h_i = free_i + R_i' (G_i + U_i + E_i) + ([about_i + J w_i]x - J [w_i]x) a_i - J da_i/dt
+    h_i = free_i + R_i' (G_i + U_i + M_i + E_i) + ([about_i + J w_i]x - J [w_i]x) a_i - J da_i/dt
 
     G_i+1 = G_i + (t_i+1 - t_i) (K_i a_i + K_i+1 a_i+1) / 2     what gravity gradient gives for the offsets a
     U_i   = sum of R_j u_j over the firings before t_i          each of which costs max_f (price_f . u_j)
+    M_i+1 = M_i + sum over rods of m_i integral (R d) x B dt    for each rod's share m of its strongest dipole d
     E_i+1 = E_i + e_i                                           any other inertial impulses, such as chosen events'
 
 where `free` is the momentum with none of these, J the inertia, and K the inertial torque for each radian of offset.
-It is exact in u and e, and first order in a about the momentum `about`. Each running sum is carried in unknowns of its
+It is exact in u, m and e, and first order in a about the momentum `about`. Each running sum is carried in unknowns of its
 own from one stage to the next, so that a row holds only what has happened since, and the program stays sparse.
 
 The predictive law, the physical bound and the scheduler are three objectives on this model.
@@ -35,6 +36,13 @@ class Firings(NamedTuple):
     propellant: Expression  # (firings,) N s: at least what each needs, and just that if it is minimised
 
 
+class OffsetResponse(NamedTuple):
+    """What an offset does where more than gravity gradient acts on it, or the inertia changes."""
+
+    inertia: Array  # (n, 3, 3)
+    impulses: Array  # (n - 1, 3, 6) inertial, in each interval, for each radian of offset and each rad/s of its rate
+
+
 class MomentumModel:
     """`momentum` starts as `free`, and each `add_` method adds its term.
 
@@ -44,7 +52,7 @@ class MomentumModel:
     def __init__(self, program: Program, reference: ReferenceTrajectory, free: Array, scale: float) -> None:
         self.program, self.reference, self._scale = program, reference, scale
         self._free = free
-        self.gathered = affine(np.zeros_like(free))  # G + U + E
+        self.gathered = affine(np.zeros_like(free))  # G + U + M + E
         self._of_offsets: Expression | float = 0.0  # the terms in a and da/dt
         self._momentum: Expression | None = None
 
@@ -70,13 +78,13 @@ class MomentumModel:
             dark = slice(dusks[index], dawns[index])
             shapes[:, dark, 0], owners[dark] = night.shapes(times[dark]), index
         offset, rate = (points[owners].swapaxes(1, 2).dot(shape) for shape in shapes)
-        self._add_offsets(offset, rate, about, dawns[dawns < len(times)])
+        gained = np.diff(times)[:, None] * _midway(matvec(self.reference.stiffness, offset))
+        self._add_offsets(offset, rate, about, self.reference.inertia, gained, dawns[dawns < len(times)])
 
-    def add_free_offsets(self, allowed: Array, scale: float, pushes: Array) -> tuple[Expression, Expression]:
+    def add_free_offsets(self, allowed: Array, scale: float, response: OffsetResponse) -> tuple[Expression, Expression]:
         """Offsets of any shape at the `allowed` times (n,). Returns them and their rates, each (n, 3).
 
-        An offset also turns the other torques, whose body-axis impulses in each interval are `pushes` (n - 1, 3).
-        That it turns the momentum in body axes leaves its size alone, and is left out: `about` is zero.
+        That an offset turns the momentum in body axes leaves its size alone, and is left out: `about` is zero.
         """
         steps, count = np.diff(self.reference.times)[:, None], int(allowed.sum())
         offset, rate = (
@@ -87,9 +95,16 @@ class MomentumModel:
         )
         moving = allowed[1:] | allowed[:-1]
         self.program.equal((offset[1:] - offset[:-1] - steps * _midway(rate))[moving])
-        turned = matvec(-_midway_attitude(self.reference) @ skew(pushes), _midway(offset))
-        self._add_offsets(offset, rate, 0.0, np.flatnonzero(moving) + 1, turned)
+        gained = matvec(response.impulses, _midway(concatenate([offset, rate], axis=1)))
+        self._add_offsets(offset, rate, 0.0, response.inertia, gained, np.flatnonzero(moving) + 1)
         return offset, rate
+
+    def add_dipoles(self, impulses: Array) -> None:
+        """Torque rods, whose strongest dipoles give the inertial `impulses` (n - 1, 3, rods) in each interval."""
+        on = impulses.any(axis=1)
+        shares = self.program.unknowns("dipole", int(on.sum()), least=-1.0, most=1.0)
+        each = concatenate([np.zeros(1), shares])[on.cumsum().reshape(on.shape) * on]
+        self.add_impulses("magnetic impulse", matvec(impulses, each), np.flatnonzero(on.any(axis=1)) + 1)
 
     def add_firings(self, when: Array, prices: Array) -> Firings:
         """Thrusters may fire just after each of the times with the rising indices `when`.
@@ -110,12 +125,13 @@ class MomentumModel:
     def add_nozzles(self, arms: Array, allowed: Array, stages: int) -> Expression:
         """Each nozzle's impulse [N s] in each of the `allowed` intervals (n - 1,), for `arms` (nozzles, 3) [m].
 
+        If the mass centre moves, give the arms in each interval (n - 1, nozzles, 3).
         It costs what `add_firings` does. An impulse that is not fired rests on its bound, which suits a simplex solver.
         """
-        size = self._scale / np.linalg.norm(arms, axis=1).max()
-        fired = self.program.unknowns("nozzle impulse", int(allowed.sum()), len(arms), scale=size, least=0.0)
-        each = concatenate([np.zeros((1, len(arms))), fired])[allowed.cumsum() * allowed]
-        impulses = matvec(_midway_attitude(self.reference) @ arms.T, each)
+        size, count = self._scale / np.linalg.norm(arms, axis=-1).max(), arms.shape[-2]
+        fired = self.program.unknowns("nozzle impulse", int(allowed.sum()), count, scale=size, least=0.0)
+        each = concatenate([np.zeros((1, count)), fired])[allowed.cumsum() * allowed]
+        impulses = matvec(midway_attitude(self.reference) @ arms.swapaxes(-1, -2), each)
         self.add_impulses("impulse fired", impulses, _stage_starts(len(allowed) + 1, stages))
         return fired
 
@@ -145,14 +161,12 @@ class MomentumModel:
         offset: Expression,
         rate: Expression,
         about: Array | float,
+        inertia: Array,
+        gained: Expression,
         carried_at: Array,
-        turned: Expression | float = 0.0,
     ) -> None:
-        reference, inertia = self.reference, self.reference.inertia
-        gained = np.diff(reference.times)[:, None] * _midway(matvec(reference.stiffness, offset)) + turned
         self.add_impulses("gravity-gradient impulse", gained, carried_at)
-        turning = skew(about + reference.rate @ inertia) - inertia @ skew(reference.rate)
-        self._of_offsets = matvec(turning, offset) - matvec(inertia, rate)
+        self._of_offsets = matvec(turning(self.reference, inertia, about), offset) - matvec(inertia, rate)
 
     def _running_sum(self, name: str, impulses: Expression, carried_at: Array) -> Expression:
         """(n, 3): what was carried into each time's stage, plus the impulses since."""
@@ -167,6 +181,12 @@ class MomentumModel:
         return total
 
 
+def turning(reference: ReferenceTrajectory, inertia: Array, about: Array | float) -> Array:
+    """The cluster's momentum (n, 3, 3) for each radian of offset, with the total unchanged."""
+    spin = reference.rate @ inertia if inertia.ndim == 2 else np.einsum("nij,nj->ni", inertia, reference.rate)
+    return np.asarray(skew(about + spin) - inertia @ skew(reference.rate))
+
+
 def _stage_starts(times: int, stages: int) -> Array:
     return np.arange(stages) * times // stages
 
@@ -175,5 +195,5 @@ def _midway(values: Expression) -> Expression:
     return 0.5 * (values[1:] + values[:-1])
 
 
-def _midway_attitude(reference: ReferenceTrajectory) -> Array:
+def midway_attitude(reference: ReferenceTrajectory) -> Array:
     return 0.5 * (reference.to_inertial[1:] + reference.to_inertial[:-1])

@@ -51,6 +51,10 @@ class MagneticTorquers(Device):
 
     can_detumble = True
 
+    @property
+    def dipoles(self) -> Array:
+        return self.dipole * np.array(self.axes)
+
     def law(self, host: Host) -> Law:
         axes = np.array(self.axes).T
         sharing = np.linalg.pinv(axes, 1e-6)

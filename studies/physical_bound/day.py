@@ -1,4 +1,4 @@
-"""A flown run as the day that a law had to work with."""
+"""A scenario as the day that a law has to work with."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -7,29 +7,34 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from acs.jit.records import Array
+from acs.maths.rotations import skew
 from acs.momentum.budget import Night, ReferenceTrajectory
 from acs.momentum.horizon import INSTANT, STEPS, horizon_times
+from acs.momentum.model import OffsetResponse, midway_attitude
 from acs.momentum.nights import chances_to_unload
 from studies.histories import vector
-from studies.physical_bound.envelope import Envelope, thruster_arms, unit_rows
-from timeline import Forecast, Occurrence, Result
+from studies.physical_bound.authority import nozzle_arms, offset_response, rod_impulses
+from studies.physical_bound.envelope import Envelope, unit_rows
+from timeline import Forecast, Occurrence, Result, Scenario
 
 TOTAL = "total_{}_Nms"  # the history's inertial momentum
 FEWEST_STEPS = 100  # so that a run of much less than an orbit is still resolved
 STEPS_IN_A_SLEW = 16  # its momentum peaks between its start and its end
 MOST_EDGES = 1000  # of events; a peak comes at one, and leaving some out only lowers a bound
 RAMP = 10.0  # s from dusk and to dawn: an offset's rate can be had almost at once, and given up as fast
+_LINEAR_ACTIONS = ("vent", "torque", "slew", "follow", "unload", "dock", "undock", "device")
 
 
 @dataclass(frozen=True)
 class Day:
     reference: ReferenceTrajectory
     free: Array  # (n, 3) the cluster's momentum with nothing managed
-    pushes: Array  # (n - 1, 3) the events' impulse in each interval, body axes: an offset turns that too
     dark: Array  # (n,) whether the attitude may be offset
     max_offset: float
+    response: OffsetResponse | None  # None if it may never be
     envelope: Envelope
-    arms: Array  # (nozzles, 3) N m s for each N s
+    arms: Array  # (n - 1, nozzles, 3) N m s for each N s
+    rods: Array  # (n - 1, 3, rods) N m s at each rod's strongest, inertial axes
 
     @property
     def scale(self) -> float:
@@ -40,6 +45,18 @@ class Day:
         """The share (n,) of the saturation limit that `momentum` (n, 3) takes at each time."""
         normals, distances = self.envelope.faces(np.arange(len(momentum)), unit_rows(momentum))
         return (momentum * normals).sum(axis=1) / distances
+
+
+def unmodelled(scenario: Scenario) -> str | None:
+    """What it has that a `Day` cannot describe."""
+    for event in scenario.events:
+        if event.device and scenario.devices[event.device].dipoles is None:
+            return f"another law could drive {event.device} differently"
+        if event.action not in _LINEAR_ACTIONS and not (event.is_fault or event.movable):
+            return f"it has no model of a {event.action} event"
+        if event.action == "dock" and event.margin is not None:
+            return f"it cannot foresee when {event.name} docks, which waits for its margin"
+    return None
 
 
 def _dark_times(times: Array, nights: Sequence[Night]) -> Array:
@@ -62,40 +79,50 @@ def as_flown(result: Result, forecast: Forecast) -> list[Occurrence]:
 
 
 def day_of(result: Result, forecast: Forecast, occurrences: Sequence[Occurrence]) -> Day:
-    scenario, end = result.scenario, result.summary.end_s
+    """The day of a run, as far as it was flown."""
+    return day_from(result.scenario, forecast, occurrences, vector(result, TOTAL)[0], result.summary.end_s)
+
+
+def day_from(scenario: Scenario, forecast: Forecast, occurrences: Sequence[Occurrence], total: Array, end: float) -> Day:
+    """From the `total` inertial momentum at time 0."""
     assert scenario.cmgs is not None
-    nights = _nights(result, forecast)
+    nights = _nights(scenario, forecast)
     times = _times(end, nights, min(forecast.period / STEPS, end / FEWEST_STEPS), occurrences)
     # A failed unit counts until it has spun down, because until then it does hold momentum.
     failures = [event for event in scenario.events if event.fail]
     gone = [
         event.model_copy(update={"start": event.start and event.start + scenario.cmgs.spin_down}) for event in failures
     ]
-    unmanaged = forecast.momentum(times, vector(result, TOTAL)[0], occurrences, precise=True)
+    # What the rods and the thrusters do is for the law to choose, and to pay for.
+    given = [one for one in occurrences if not (one.event.device or one.effects.unloads)]
+    unmanaged, dark = forecast.momentum(times, total, given, precise=True), _dark_times(times, nights)
     return Day(
         unmanaged.reference,
         unmanaged.cluster_momentum,
-        forecast.events.impulses(occurrences, times),
-        _dark_times(times, nights),
+        dark,
         scenario.control.max_offset,
+        offset_response(forecast, unmanaged, total, given) if dark.any() else None,
         Envelope(scenario.model_copy(update={"events": tuple(gone)}), times),
-        thruster_arms(scenario),
+        nozzle_arms(scenario, forecast, times),
+        rod_impulses(scenario, forecast, occurrences, times),
     )
 
 
 def with_spread(day: Day, impulse: Array) -> Day:
     """The day with a further impulse [N m s, body axes] spread evenly over it, as the gentlest schedule would."""
-    reference = day.reference
+    reference, response = day.reference, day.response
     pushes = np.outer(np.diff(reference.times) / reference.times[-1], impulse)
-    return replace(day, free=day.free + reference.in_body(reference.gathered(pushes)), pushes=day.pushes + pushes)
+    if response:
+        turned = np.pad(-midway_attitude(reference) @ skew(pushes), ((0, 0), (0, 0), (0, 3)))
+        response = response._replace(impulses=response.impulses + turned)
+    return replace(day, free=day.free + reference.in_body(reference.gathered(pushes)), response=response)
 
 
-def _nights(result: Result, forecast: Forecast) -> list[Night]:
+def _nights(scenario: Scenario, forecast: Forecast) -> list[Night]:
     """Every eclipse that any manager may use, or the whole run where offsets are allowed by day too."""
-    scenario = result.scenario
     if not scenario.has_gravity_gradient:
         return []
-    if scenario.control.daytime_offsets:
+    if scenario.control.daytime_offsets or scenario.pointing_mode.manages_momentum:
         return [Night(0.0, 2 * scenario.duration)]
     chances = chances_to_unload(forecast.setting.eclipses, forecast.period, scenario.duration)
     return [night for night, is_dark in chances if is_dark]

@@ -8,7 +8,7 @@ import numpy as np
 from acs.maths.resampling import resampled
 from acs.momentum.solver import Unsolved
 from studies.histories import vector
-from studies.physical_bound.day import TOTAL, Day, as_flown, day_of
+from studies.physical_bound.day import TOTAL, Day, as_flown, day_of, unmodelled
 from studies.physical_bound.diagnosis import Finding, diagnose
 from studies.physical_bound.objectives import least_peak, least_propellant
 from timeline import Forecast, Result
@@ -17,7 +17,6 @@ MOST_ORBITS = 50
 # How far the least propellant may be above what a flight achieves, because offsets of 10 deg are not quite small:
 # a share of that least, and what would unload a share of the capacity in each orbit.
 PROPELLANT_ERROR, ERROR_IN_AN_ORBIT = 0.1, 0.002
-_LINEAR_ACTIONS = ("vent", "torque", "slew", "follow", "unload")
 
 
 @dataclass(frozen=True)
@@ -66,20 +65,13 @@ def _why_not(result: Result) -> str | None:
     scenario, summary = result.scenario, result.summary
     if not scenario.is_controlled:
         return "control is off"
-    if scenario.pointing_mode.manages_momentum:
-        return f"in {scenario.mode} mode the controller leans the vehicle all the time, which is no small night offset"
     if summary.capacity_Nms == 0:
         return "the working units cannot hold three axes, whatever the law"
     if summary.end_s <= 0 or len(summary.orbits) > MOST_ORBITS:
         return f"it is for runs of up to {MOST_ORBITS} orbits, so take a few days at a time"
-    for event in scenario.events:
-        if event.device:
-            return f"another law could drive {event.device} differently"
-        if event.action not in _LINEAR_ACTIONS and not (event.is_fault or event.movable):
-            return f"it has no model of a {event.action} event"
     if any("is Python code" in warning for warning in summary.warnings):
         return "it cannot foresee a disturbance that is Python code"
-    return None
+    return unmodelled(scenario)
 
 
 def _least_propellant(result: Result, day: Day) -> tuple[float, float]:
@@ -90,7 +82,7 @@ def _least_propellant(result: Result, day: Day) -> tuple[float, float]:
     ending = vector(result, TOTAL)[-1] @ reference.to_inertial[-1] - reference.inertia @ reference.rate[-1]
     momentum[[0, -1]] = day.free[0], ending
     least = least_propellant(day, ending, room=np.maximum(1.001 * day.usage(momentum), 1.0))
-    shortest_arm = float(np.linalg.svd(day.arms, compute_uv=False)[-1]) / len(day.arms) ** 0.5
+    shortest_arm = float(np.linalg.svd(day.arms, compute_uv=False).min()) / day.arms.shape[1] ** 0.5
     error = PROPELLANT_ERROR * least
     error += ERROR_IN_AN_ORBIT * max(len(summary.orbits), 1) * summary.capacity_Nms / shortest_arm
     is_only_error = least <= error and summary.thruster_impulse_Ns == 0  # the flight shows that none is needed

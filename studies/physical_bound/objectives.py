@@ -6,8 +6,9 @@ All are cone programs on the linear model of `acs.momentum.model`, with an offse
     least usage:        minimise s             with h_i in s x envelope_i     and |a_i| <= max_offset
     least propellant:   minimise sum u         with h_i in envelope_i         and |a_i| <= max_offset
 
-where u >= 0 is each nozzle's impulse. A day opens with its momentum `as given`, or with `any`. It is `periodic` if it
-opens with any and ends with the same, so that the day before could have left it.
+where u >= 0 is each nozzle's impulse, and each torque rod has any dipole within its limit. A day opens with its
+momentum `as given`, or with `any`. It is `periodic` if it opens with any and ends with the same, so that the day before
+could have left it.
 """
 
 from typing import Literal
@@ -59,8 +60,8 @@ def fits(day: Day, opening: Opening) -> bool:
 def least_propellant(day: Day, ending: Array, room: Array) -> float:
     """[N s] from the day's opening to the cluster momentum `ending`, inside shares `room` (n,) of the envelope."""
     model, reference = _model(day, "as given"), day.reference
-    propellant = model.add_nozzles(day.arms, np.ones(len(day.pushes), bool), stages=len(day.free))
-    unit = day.scale / np.linalg.norm(day.arms, axis=1).max()
+    propellant = model.add_nozzles(day.arms, np.ones(len(day.arms), bool), stages=len(day.free))
+    unit = day.scale / np.linalg.norm(day.arms, axis=-1).max()
     model.program.equal(model.gathered[-1], reference.to_inertial[-1] @ (ending - day.free[-1]))
     model.program.minimise(propellant / unit)
     least = float(_solve_inside_envelope(day, model, room)[propellant].sum())
@@ -72,8 +73,10 @@ def _model(day: Day, opening: Opening) -> MomentumModel:
     model = MomentumModel(program, day.reference, day.free, day.scale)
     if opening != "as given":
         model.add_inertial(program.unknowns("change of opening", 3, scale=day.scale))
-    if day.dark.any():
-        offset, rate = model.add_free_offsets(day.dark, day.max_offset, day.pushes)
+    if day.rods.any():
+        model.add_dipoles(day.rods)
+    if day.response:
+        offset, rate = model.add_free_offsets(day.dark, day.max_offset, day.response)
         program.within(offset[day.dark], day.max_offset)
         if opening == "periodic" and day.dark[-1]:
             program.equal(offset[-1])

@@ -28,7 +28,8 @@ from acs.momentum.horizon import INSTANT
 from acs.momentum.model import MomentumModel
 from acs.momentum.program import Program
 from acs.momentum.solver import LinearSolver
-from studies.physical_bound.envelope import Envelope, thruster_arms, unit_rows
+from studies.physical_bound.authority import nozzle_arms
+from studies.physical_bound.envelope import Envelope, unit_rows
 from studies.scheduling.budget import Ledger
 from studies.scheduling.diving import dive
 from studies.scheduling.manoeuvres import NightPlan, gentle_shapes
@@ -129,8 +130,8 @@ class ScheduleProgram:
         self.ledger, self.slots, self._envelope, self._plan = ledger, slots, envelope, plan
         self._aims, self._rules = ledger.baseline.aims, rules_for(ledger.baseline.tasks, slots)
         self.timed_out = False  # in any solve
-        self._arms = thruster_arms(ledger.baseline.scenario)
-        self.propellant_unit = self._aims.limit / float(np.linalg.norm(self._arms, axis=1).max())  # N s
+        self._arms = nozzle_arms(ledger.baseline.scenario, ledger.baseline.tasks.forecast, ledger.reference.times)
+        self.propellant_unit = self._aims.limit / float(np.linalg.norm(self._arms, axis=-1).max())  # N s
         self._free = plan.momentum - ledger.reference.in_body(impulse)
         self._impulses = np.zeros((*self._free.shape, len(slots)))
         for column, slot in enumerate(slots):

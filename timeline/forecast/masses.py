@@ -31,6 +31,9 @@ class Masses:
     def aboard_at(self, time: float) -> Aboard:
         return self.stages[bisect.bisect(self.times, time) - 1]
 
+    def vehicle_at(self, time: float) -> Vehicle:
+        return laden(self._vehicle, self.aboard_at(time))
+
     def within(self, start: float, end: float) -> Iterator[tuple[float, float, Aboard]]:
         """The parts of that time, each with what is aboard."""
         for since, until, aboard in zip(self.times, [*self.times[1:], end], self.stages, strict=True):

@@ -1,5 +1,6 @@
 """The momentum forecast, which the managers, the null-motion planner and the optimiser all go by."""
 
+import copy
 import functools
 import itertools
 import math
@@ -48,6 +49,13 @@ class Forecast:
         path = self.setting.ephemeris.path
         self.period = path.period if path else scenario.duration
         self._laws = LawForecast(scenario, self.setting, self.period)
+        self._offset: Array | None = None
+
+    def turned(self, offset: Array) -> "Forecast":
+        """The forecast with a rotation vector and its rate, `offset` (2, 3), added to the command at every time."""
+        other = copy.copy(self)
+        other._offset = offset
+        return other
 
     @functools.cached_property
     def windows(self) -> list[tuple[Night, bool]]:
@@ -167,6 +175,8 @@ class Forecast:
         for start, _, turns in stretch.slews:
             if start < times[-1]:
                 reference = reference.turned(*sample(turns, times - start))
+        if self._offset is not None:
+            reference = reference.turned(*np.repeat(self._offset[:, None], len(times), axis=1))
         return reference
 
     def momentum(

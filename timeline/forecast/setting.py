@@ -58,7 +58,7 @@ class Setting:
         """With no more than these laws need."""
         needs_field = [law.needs_field for law in laws]
         return Surroundings(
-            self.positions, self._sun if needs_field else STILL, self._field if any(needs_field) else STILL
+            self.positions, self._sun if needs_field else STILL, self.field if any(needs_field) else STILL
         )
 
     @functools.cached_property
@@ -66,7 +66,8 @@ class Setting:
         return self.ephemeris.sun_table(self.end)
 
     @functools.cached_property
-    def _field(self) -> HermiteTable:
+    def field(self) -> HermiteTable:
+        """The magnetic field [T], in inertial axes."""
         scenario, positions = self._scenario, self.positions if self.ephemeris.path else None
         try:
             given = scenario.environment.magnetic_field
