@@ -40,8 +40,11 @@ class Answer:
         return expression.at(self.unknowns)
 
 
-def solve_cones(program: Program, gap: float = GAP) -> Answer:
-    """The optimum, to within a share `gap` of the cost, or that much of 1 if the cost is less."""
+def solve_cones(program: Program, gap: float = GAP, regularisation: float = 1e-8) -> Answer:
+    """The optimum, to within a share `gap` of the cost, or that much of 1 if the cost is less.
+
+    The `regularisation` of the pivots is by default Clarabel's own.
+    """
     import clarabel
     from scipy import sparse
 
@@ -64,6 +67,7 @@ def solve_cones(program: Program, gap: float = GAP) -> Answer:
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.tol_gap_abs, settings.tol_gap_rel, settings.tol_feas = False, gap, gap, FEASIBILITY
     settings.iterative_refinement_enable = False  # it doubles the time, for digits beyond these tolerances
+    settings.static_regularization_constant = regularisation
     found = clarabel.DefaultSolver(square, linear, -rows, constants, cones, settings).solve()
     status = str(found.status)
     if status not in ("Solved", "AlmostSolved"):

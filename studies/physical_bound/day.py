@@ -1,23 +1,22 @@
 """A scenario as the day that a law has to work with."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from acs.jit.records import Array
-from acs.maths.rotations import skew
+from acs.maths.rotations import matrix_of, skew
 from acs.momentum.budget import Night, ReferenceTrajectory
 from acs.momentum.horizon import INSTANT, STEPS, horizon_times
-from acs.momentum.model import OffsetResponse, midway_attitude
+from acs.momentum.model import MomentumModel, OffsetResponse, midway_attitude
 from acs.momentum.nights import chances_to_unload
 from studies.histories import vector
 from studies.physical_bound.authority import nozzle_arms, offset_response, rod_impulses
 from studies.physical_bound.envelope import Envelope, unit_rows
 from timeline import Forecast, Occurrence, Result, Scenario
 
-TOTAL = "total_{}_Nms"  # the history's inertial momentum
 FEWEST_STEPS = 100  # so that a run of much less than an orbit is still resolved
 STEPS_IN_A_SLEW = 16  # its momentum peaks between its start and its end
 MOST_EDGES = 1000  # of events; a peak comes at one, and leaving some out only lowers a bound
@@ -35,6 +34,7 @@ class Day:
     envelope: Envelope
     arms: Array  # (n - 1, nozzles, 3) N m s for each N s
     rods: Array  # (n - 1, 3, rods) N m s at each rod's strongest, inertial axes
+    add_events: Callable[[MomentumModel], None] | None = None  # those whose starts are unknowns too
 
     @property
     def scale(self) -> float:
@@ -78,12 +78,22 @@ def as_flown(result: Result, forecast: Forecast) -> list[Occurrence]:
     ]
 
 
+def total_momentum(result: Result, row: int, inertia: Array) -> Array:
+    """In inertial axes, at a row of the history. As in a forecast, it leaves out what appendages hold."""
+    x, y, z, w = (result.columns[f"q{axis}"].values[row] for axis in "xyzw")
+    in_body = vector(result, "h{}_Nms")[row] + inertia @ vector(result, "w{}_rad_s")[row]
+    return np.asarray(matrix_of((x, y, z, w)) @ in_body)
+
+
 def day_of(result: Result, forecast: Forecast, occurrences: Sequence[Occurrence]) -> Day:
     """The day of a run, as far as it was flown."""
-    return day_from(result.scenario, forecast, occurrences, vector(result, TOTAL)[0], result.summary.end_s)
+    total = total_momentum(result, 0, forecast.inertia)
+    return day_from(result.scenario, forecast, occurrences, total, result.summary.end_s)
 
 
-def day_from(scenario: Scenario, forecast: Forecast, occurrences: Sequence[Occurrence], total: Array, end: float) -> Day:
+def day_from(
+    scenario: Scenario, forecast: Forecast, occurrences: Sequence[Occurrence], total: Array, end: float
+) -> Day:
     """From the `total` inertial momentum at time 0."""
     assert scenario.cmgs is not None
     nights = _nights(scenario, forecast)

@@ -24,7 +24,8 @@ def diagnose(
 ) -> tuple[Finding, str]:
     """The finding and its sentence, which is read beside the `least` propellant to this run's final momentum."""
     scenario = result.scenario
-    can_look_ahead = day.dark.any() and scenario.momentum_management != "predictive"
+    leans = scenario.pointing_mode.manages_momentum  # and takes no other manager
+    can_look_ahead = day.dark.any() and scenario.momentum_management != "predictive" and not leans
     movable = [one for one in occurrences if one.event.movable and one.event.is_timed(scenario.hardware)]
     optimise = "try `desat optimize`"
     if all(one.event.earliest is None and one.event.latest is None for one in movable):
@@ -33,9 +34,15 @@ def diagnose(
     if fits(day, "as given"):
         if sentence := _steering(result, day):
             return "steering", sentence
-        advice = optimise if movable else "compare other managers and steering laws"
+        advice = "it would lean ahead of what is coming" if leans else "compare other managers and steering laws"
+        if day.rods.any():
+            advice = f"it would {'lean and ' * leans}drive the rods ahead of what is coming"
+        if movable:
+            advice = optimise
         if can_look_ahead:
             advice = PREDICTIVE + ' or "reactive"' * (scenario.momentum_management == "off")
+        if any(one.effects.unloads for one in occurrences):
+            advice = "try it without the planned unloads"
         if least:
             return "law", (
                 "Any law needs propellant to end with this run's momentum, "

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from acs.maths.resampling import resampled
+from acs.momentum.horizon import INSTANT
 from acs.momentum.solver import Unsolved
 from studies.histories import vector
-from studies.physical_bound.day import TOTAL, Day, as_flown, day_of, unmodelled
+from studies.physical_bound.day import Day, as_flown, day_of, total_momentum, unmodelled
 from studies.physical_bound.diagnosis import Finding, diagnose
 from studies.physical_bound.objectives import least_peak, least_propellant
 from timeline import Forecast, Result
@@ -51,12 +52,14 @@ def bound(result: Result) -> Bound:
     occurrences = as_flown(result, forecast)
     day = day_of(result, forecast, occurrences)
     try:
-        least, error = _least_propellant(result, day) if result.scenario.uses_thrusters else (None, None)
+        least, error = _least_propellant(result, day, forecast) if result.scenario.uses_thrusters else (None, None)
         if is_troubled(result):
             finding, sentence = diagnose(result, day, forecast, occurrences, least)
         else:
             finding, sentence = "holds", "This day keeps control, does not saturate and needs no propellant."
-        return Bound(finding, sentence, least_peak(day), least, error)
+        if result.scenario.uses_thrusters and least is None:
+            sentence += " The linear model gives no least propellant: this flight went too far from its command."
+        return Bound(finding, sentence, least_peak(day, "periodic"), least, error)
     except Unsolved as status:
         return Bound("not applicable", f"The linear bound could not be found: the solver ended with {status}.")
 
@@ -74,16 +77,22 @@ def _why_not(result: Result) -> str | None:
     return unmodelled(scenario)
 
 
-def _least_propellant(result: Result, day: Day) -> tuple[float, float]:
+def _least_propellant(result: Result, day: Day, forecast: Forecast) -> tuple[float, float] | tuple[None, None]:
     """It and its error [N s]. The budget may go as far past the saturation limit as the flight did, when it did."""
     reference, summary = day.reference, result.summary
     momentum = resampled(vector(result, "h{}_Nms"), result.columns["t_s"].values, reference.times)
     # A tumbling vehicle holds momentum that the budget, which keeps its attitude, has to put in the cluster.
-    ending = vector(result, TOTAL)[-1] @ reference.to_inertial[-1] - reference.inertia @ reference.rate[-1]
+    inertia = np.array(forecast.events.masses.vehicle_at(summary.end_s - INSTANT).inertia)
+    ending = total_momentum(result, -1, inertia) @ reference.to_inertial[-1] - inertia @ reference.rate[-1]
     momentum[[0, -1]] = day.free[0], ending
-    least = least_propellant(day, ending, room=np.maximum(1.001 * day.usage(momentum), 1.0))
+    least = least_propellant(day, "as given", ending, room=np.maximum(1.001 * day.usage(momentum), 1.0))
     shortest_arm = float(np.linalg.svd(day.arms, compute_uv=False).min()) / day.arms.shape[1] ** 0.5
     error = PROPELLANT_ERROR * least
     error += ERROR_IN_AN_ORBIT * max(len(summary.orbits), 1) * summary.capacity_Nms / shortest_arm
-    is_only_error = least <= error and summary.thruster_impulse_Ns == 0  # the flight shows that none is needed
-    return 0.0 if is_only_error else least, error
+    floor = under(summary.thruster_impulse_Ns, least, error)
+    return (None, None) if floor is None else (floor, error)
+
+
+def under(flown: float, floor: float, error: float) -> float | None:
+    """A floor, but never above what was flown. None if the flight beat it by more than the model's `error`."""
+    return min(floor, flown) if floor <= flown + error else None

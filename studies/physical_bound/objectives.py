@@ -27,23 +27,24 @@ MOST_CUTS = 12  # rounds of planes for an envelope that is no sphere. Stopping e
 CUT_PRECISION = 0.005  # of the envelope: less than the error of its hull
 FAR_FETCHED = 3.0  # times the unmanaged peak: no cluster is sized for that
 GAP = 1e-5  # of the envelope, so that a least propellant near zero is still good to a tenth of a newton second
+REGULARISATION = 1e-7  # dipoles and offsets cost nothing, and with less the solver's pivots then break down
 
 Opening = Literal["as given", "periodic", "any"]
 
 
-def least_peak(day: Day) -> float | None:
-    """[N m s] of a periodic day with no propellant. None if the nights cannot shed what it gathers."""
-    model = _model(day, "periodic")
+def least_peak(day: Day, opening: Opening) -> float | None:
+    """[N m s] with no propellant. None if a periodic day cannot shed what it gathers."""
+    model = _model(day, opening)
     peak = model.program.unknowns("peak", scale=day.scale)
     model.program.within(model.momentum, peak)
     model.program.minimise(peak / day.scale)
     try:
-        least = max(float(solve_cones(model.program, GAP)[peak]), 0.0)
+        least = max(float(solve_cones(model.program, GAP, REGULARISATION)[peak]), 0.0)
     except Infeasible:
         return None
-    # Nor can they if it takes an enormous momentum, turned by the slow drift of the attitude, to cancel that.
+    # Nor can it if it takes an enormous momentum, turned by the slow drift of the attitude, to cancel that.
     far_fetched = FAR_FETCHED * np.linalg.norm(day.free, axis=1).max() + GAP * day.scale
-    return None if least > far_fetched else least
+    return None if opening == "periodic" and least > far_fetched else least
 
 
 def fits(day: Day, opening: Opening) -> bool:
@@ -57,12 +58,13 @@ def fits(day: Day, opening: Opening) -> bool:
         return False
 
 
-def least_propellant(day: Day, ending: Array, room: Array) -> float:
-    """[N s] from the day's opening to the cluster momentum `ending`, inside shares `room` (n,) of the envelope."""
-    model, reference = _model(day, "as given"), day.reference
+def least_propellant(day: Day, opening: Opening, ending: Array | None, room: Array | float) -> float:
+    """[N s] to the cluster momentum `ending`, or to any, inside shares `room` (n,) of the envelope."""
+    model, reference = _model(day, opening), day.reference
     propellant = model.add_nozzles(day.arms, np.ones(len(day.arms), bool), stages=len(day.free))
     unit = day.scale / np.linalg.norm(day.arms, axis=-1).max()
-    model.program.equal(model.gathered[-1], reference.to_inertial[-1] @ (ending - day.free[-1]))
+    if ending is not None:
+        model.program.equal(model.gathered[-1], reference.to_inertial[-1] @ (ending - day.free[-1]))
     model.program.minimise(propellant / unit)
     least = float(_solve_inside_envelope(day, model, room)[propellant].sum())
     return round(least, 3) if least > 10 * GAP * unit else 0.0  # any less is the solver's rounding
@@ -73,6 +75,8 @@ def _model(day: Day, opening: Opening) -> MomentumModel:
     model = MomentumModel(program, day.reference, day.free, day.scale)
     if opening != "as given":
         model.add_inertial(program.unknowns("change of opening", 3, scale=day.scale))
+    if day.add_events:
+        day.add_events(model)
     if day.rods.any():
         model.add_dipoles(day.rods)
     if day.response:
@@ -92,7 +96,7 @@ def _solve_inside_envelope(day: Day, model: MomentumModel, share: Affine) -> Ans
     shares = affine(share).broadcast_to(momentum.shape[:1])
     program.within(momentum, shares * day.envelope.radii())
     for _ in range(MOST_CUTS):
-        answer = solve_cones(program, GAP)
+        answer = solve_cones(program, GAP, REGULARISATION)
         outside = np.flatnonzero(day.usage(answer[momentum]) > (1 + CUT_PRECISION) * answer[shares] + GAP)
         if len(outside) == 0:
             break

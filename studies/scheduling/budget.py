@@ -7,9 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from acs.cmg.kinds import Wheels
 from acs.jit.records import Array
-from acs.maths.resampling import resampled
 from acs.momentum.budget import FREE_POINTS, MomentumForecast, Night, ReferenceTrajectory
 from acs.momentum.horizon import INSTANT, STEPS, horizon_times
 from acs.momentum.managers.predictive import nights_before, with_lead_in
@@ -19,18 +17,16 @@ from studies.histories import vector
 from studies.scheduling.manoeuvres import ManoeuvreFit, NightPlan
 from studies.scheduling.rules import broken
 from studies.scheduling.tasks import Piece, Schedule, Slot, Tasks
-from timeline import Event, InputError, Result, Scenario, Source, load, simulate
+from timeline import InputError, Occurrence, Scenario, Source, load, simulate
 
 MOST_NIGHTS = 50
-FEWEST_TIMES, MOST_FIXED_EDGES, BASELINE_SAMPLES = 100, 400, 8000
-ENDLESS = 1000.0  # times a real unit's momentum
+FEWEST_TIMES, MOST_FIXED_EDGES = 100, 400
 
 
 class Baseline:
     """All that a schedule cannot change: gravity gradient, the environment, devices, slews and the events that stay.
 
-    It comes from the momentum forecast. Where the controller itself unloads, as at torque equilibrium, the day and
-    each event's effect are flown instead, on wheels that never fill.
+    It comes from the momentum forecast. It `responds` if a device or a station's manager answers the momentum.
     """
 
     def __init__(self, tasks: Tasks) -> None:
@@ -53,39 +49,22 @@ class Baseline:
         control = scenario.control.model_copy(update={"momentum_management": "off", "thrusters": False})
         unmanaged = scenario.model_copy(update={"control": control, "stop_rate": None})
         first = simulate(unmanaged.model_copy(update={"duration": INSTANT}))
-        self.aims = self._forecast.aims(first.summary.capacity_Nms or scenario.cmgs.momentum)
+        self._capacity = first.summary.capacity_Nms or scenario.cmgs.momentum
+        self.aims = self._forecast.aims(self._capacity)
         # Rounded, so that which of several like units has failed does not change the schedule.
-        self._opening = (
-            np.round(vector(first, "h{}_Nms")[0] / scenario.cmgs.momentum, 5) + 0.0
-        ) * scenario.cmgs.momentum
-        self.self_unloading = any(mode.manages_momentum for mode in scenario.pointing_modes)
-        changes = {
-            "sample": self.end / BASELINE_SAMPLES,
-            "initial": scenario.initial.model_copy(update={"momentum": tuple(self._opening)}),
-            "cmgs": Wheels(momentum=ENDLESS * scenario.cmgs.momentum),
-            "tanks": {name: tank for name, tank in scenario.tanks.items() if tank.vent not in tasks.moved_vents},
-        }
-        self._ideal = unmanaged.model_copy(update=changes)
-        self._responses: dict[Piece, Array] = {}
-
-    def _fly(self, *others: Event) -> Result:
-        events = [event for event in self.tasks.staying if not (event.fail or event.stick)]
-        return simulate(self._ideal.model_copy(update={"events": (*events, *others)}))
-
-    @cached_property
-    def _flight(self) -> Result:
-        return self._fly()
-
-    def forecast(self, times: Array) -> MomentumForecast:
-        """Before the run, gravity gradient acts alone on the momentum that the run would otherwise start with."""
+        opening = (np.round(vector(first, "h{}_Nms")[0] / scenario.cmgs.momentum, 5) + 0.0) * scenario.cmgs.momentum
         start = self._forecast.reference(np.zeros(1), self._forecast.opening)
-        total = start.to_inertial[0] @ (self._opening + start.inertia @ start.rate[0])
-        if not self.self_unloading:
-            return self._forecast.momentum(times, total, self.tasks.expected, precise=True)
-        reference = self._forecast.reference(times)
-        flown = resampled(vector(self._flight, "h{}_Nms"), self._flight.columns["t_s"].values, times)
-        others = flown - reference.free_momentum(np.zeros(3))
-        return MomentumForecast(reference, np.einsum("nij,nj->ni", reference.to_inertial, others))
+        self.opening_total = start.total_momentum(opening)
+        leans = any(mode.manages_momentum for mode in scenario.pointing_modes)
+        self.responds = leans or any(event.device for event in scenario.events)
+
+    def forecast(self, times: Array, schedule: Schedule = ()) -> MomentumForecast:
+        """Before the run, gravity gradient acts alone on the momentum that the run would otherwise start with."""
+        occurrences = [*self.tasks.expected, *_occurrences(schedule)]
+        unmanaged = self._forecast.momentum(times, self.opening_total, occurrences, precise=True)
+        reference, free = unmanaged.reference, unmanaged.cluster_momentum
+        shed = self._forecast.leaned(times, free, self._capacity) - free
+        return MomentumForecast(reference, unmanaged.total + np.einsum("nij,nj->ni", reference.to_inertial, shed))
 
     def times(self, slots: Iterable[Slot]) -> Array:
         """Without manoeuvres, peaks come where events start and end, so those times are included."""
@@ -101,19 +80,13 @@ class Baseline:
         even = np.linspace(0, self.end, max(FEWEST_TIMES, round(STEPS * self.end / self.period)) + 1)
         return np.unique(np.round(np.minimum(np.r_[even, edges], self.end), 6))
 
-    def impulse(self, slot: Slot, reference: ReferenceTrajectory) -> Array:
-        """The inertial momentum (n, 3) that a slot has added to the cluster at each time."""
-        piece = slot.piece
-        if not self.self_unloading:
-            occurrences = [piece.occurrence.at(start) for start in slot.starts]
-            gathered = reference.gathered(self.tasks.event_forecast.impulses(occurrences, reference.times))
-            return self._forecast.remaining(reference.times, gathered)
-        if piece not in self._responses:
-            once = self._fly(piece.occurrence.event.model_copy(update={"start": 0.0, "every": None}))
-            self._responses[piece] = vector(once, "h{}_Nms") - vector(self._flight, "h{}_Nms")
-        flown = self._flight.columns["t_s"].values
-        added = sum(resampled(self._responses[piece], flown, reference.times - start) for start in slot.starts)
-        return np.einsum("nij,nj->ni", reference.to_inertial, added)
+    def pushed(self, schedule: Schedule, reference: ReferenceTrajectory) -> Array:
+        """The inertial impulse (n, 3) that these slots have given by each time."""
+        return reference.gathered(self.tasks.event_forecast.impulses(_occurrences(schedule), reference.times))
+
+
+def _occurrences(schedule: Schedule) -> list[Occurrence]:
+    return [slot.piece.occurrence.at(start) for slot in schedule for start in slot.starts]
 
 
 class Ledger:
@@ -133,8 +106,9 @@ class Ledger:
         return self.plan(0.0).momentum
 
     def impulse(self, slot: Slot) -> Array:
+        """Its `total` alone. If the baseline responds, those of several slots add up only roughly."""
         if slot not in self._impulses:
-            self._impulses[slot] = self.baseline.impulse(slot, self.reference)
+            self._impulses[slot] = self.total([slot])
         return self._impulses[slot]
 
     def plan(self, impulse: Array | float) -> NightPlan:
@@ -150,7 +124,11 @@ class Ledger:
         return float(np.linalg.norm(momentum[self.today], axis=1).max())
 
     def total(self, schedule: Schedule) -> Array:
-        return sum((self.impulse(slot) for slot in schedule), np.zeros_like(self.free))
+        """The inertial momentum (n, 3) that these slots together have added to the cluster at each time."""
+        baseline, times = self.baseline, self.reference.times
+        if baseline.responds:
+            return np.asarray(baseline.forecast(times, schedule).total - self._others)
+        return baseline.tasks.forecast.remaining(times, baseline.pushed(schedule, self.reference))
 
 
 class MomentumBudget:
@@ -171,9 +149,7 @@ class MomentumBudget:
         Night manoeuvres are fitted by least squares. With `exact` they are planned for the least peak, which is slower.
         """
         ledger = self._ledger
-        impulse = sum(
-            (ledger.baseline.impulse(slot, ledger.reference) for slot in self._schedule(starts)), 0 * ledger.free
-        )
+        impulse = ledger.total(self._schedule(starts))
         if exact or not ledger.nights:
             return np.asarray(ledger.plan(impulse).momentum[ledger.today])
         return np.asarray(self._fit.momentum(ledger.reference.in_body(impulse))[ledger.today])

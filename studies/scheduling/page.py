@@ -48,7 +48,12 @@ def _bounds(study: Findings, display: Display) -> str:
     if study.bound_peak_Nms is not None:
         least = display.amount(study.bound_peak_Nms, "momentum")
         grid = f"a {number(study.step_s)} s grid"
-        said.append(f"The solver's bound: without propellant, no schedule on {grid} peaks below {least}.")
+        claim = f"no schedule on {grid} peaks below {least}"
+        if study.bound_peak_Nms > study.after.summary.peak_momentum_Nms:  # that flight fired, or lost its attitude
+            claim = f"any schedule on {grid} needs a cluster that holds {least}"
+        said.append(f"The solver's bound: without propellant, {claim}.")
+    if study.bound_note:
+        said.append(study.bound_note)
     if study.bound_gas_Ns and study.bound_gas_Ns > 1e-3 * study.after.summary.thruster_impulse_Ns:
         said.append(f"At least {display.amount(study.bound_gas_Ns, 'impulse')} of propellant is unavoidable.")
     elif study.after.summary.thruster_impulse_Ns and study.bound_gas_Ns is not None:

@@ -1,6 +1,7 @@
 """Solves the program again and again, adding planes and finer starts, until its answer is true of the budget."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from studies.physical_bound.envelope import Envelope, unit_rows
 from studies.scheduling.allowance import Allowance
 from studies.scheduling.budget import Baseline, Ledger
 from studies.scheduling.conflicts import workable
+from studies.scheduling.descent import descend
 from studies.scheduling.grid import slots_near, slots_on, usual_step
 from studies.scheduling.margins import DispersionMargins, margin_along
 from studies.scheduling.program import Cuts, Goal, Planes, ScheduleProgram, Solution
@@ -37,6 +39,8 @@ SMALL = Effort(0.002, 0.0005, 0.005, 8, 30, 500)
 LARGE = Effort(0.02, 0.005, 0.25, 8, 6, 1)
 # With manoeuvres each solve is slower, and the flight less like the plan, so less precision is of use.
 WITH_NIGHTS = Effort(0.04, 0.01, 0.25, 4, 1, 1)
+# Where events do not add up, the program only finds a schedule for `descend` to begin with.
+RESPONDING = Effort(0.02, 0.005, 0.25, 8, 2, 1)
 
 
 class Choice(NamedTuple):
@@ -56,8 +60,10 @@ class Planner:
         """A `step` that is given is kept to. It calls `tick` after each solve."""
         self._baseline, self._tick, self.step = baseline, tick, step or usual_step(baseline.tasks)
         self._allowance, self.margins = allowance, margins
-        is_small = sum(piece.parts for piece in baseline.tasks.pieces) <= SMALL_PARTS and not baseline.self_unloading
-        self.effort = WITH_NIGHTS if baseline.nights else SMALL if is_small else LARGE
+        is_small = sum(piece.parts for piece in baseline.tasks.pieces) <= SMALL_PARTS
+        self.effort = (
+            WITH_NIGHTS if baseline.nights else RESPONDING if baseline.responds else SMALL if is_small else LARGE
+        )
         self._divisions = () if step else (4, 16)
         self._cuts = Cuts(Planes(1 - self.effort.precision / 5), Planes(0.99), np.zeros(1), [])
         self._times = np.zeros(1)
@@ -104,7 +110,7 @@ class Planner:
         # HiGHS takes longer to presolve these dense rows than to solve them. But on a large case with whole slots and
         # no presolve it can corrupt its memory and abort the process, as SciPy 1.17 does on Skylab's worst day.
         presolve = whole and self.effort is not SMALL
-        diving = whole and self.effort is WITH_NIGHTS
+        diving = whole and self.effort in (WITH_NIGHTS, RESPONDING)
         with allowance.spending() as seconds:
             solution = self.program.solve(goal, self._cuts, diving=diving, presolve=presolve, time_limit=seconds, **how)
         self._tick()
@@ -152,15 +158,34 @@ class Planner:
         """Linearise about a schedule, for another try near it."""
         self._lay_out(self.slots, schedule)
 
+    def improved(self, choice: Choice) -> Choice:
+        """By the forecast of each whole schedule, which is true even where the events' effects do not add up."""
+        ledger, cuts = self.ledger, self._cuts
+
+        def sizes(schedule: Schedule) -> Array:
+            momentum = ledger.free + ledger.reference.in_body(ledger.total(schedule))
+            return np.asarray(self._with_margin(schedule, momentum) + cuts.margin[ledger.today])
+
+        schedule = descend(self._baseline.tasks, choice.schedule, self.slots, cuts.barred, sizes, self.effort.tie)
+        self._tick()
+        return Choice(schedule, replace(choice.solution, peak=sizes(schedule).max() / self._baseline.aims.limit))
+
+    def _with_margin(self, schedule: Schedule, momentum: Array) -> Array:
+        """Its size at each time of the day, with room for the dispersions."""
+        ledger, sizes = self.ledger, np.linalg.norm(momentum, axis=1)
+        if self.margins:
+            impulses = np.stack([ledger.impulse(slot) for slot in schedule], axis=2)
+            swings = self.margins.swings(schedule, impulses, ledger.reference)
+            sizes += margin_along(swings, unit_rows(momentum)).sum(axis=1)
+        return np.asarray(sizes[ledger.today])
+
     def peak_with_margin(self, schedule: Schedule, flight: Result) -> float:
         """The peak of a flight of `schedule`, with room for the dispersions."""
-        peak, ledger = flight.summary.peak_momentum_Nms, self.ledger
+        peak = flight.summary.peak_momentum_Nms
         if not (self.margins and schedule):
             return peak
-        impulses = np.stack([ledger.impulse(slot) for slot in schedule], axis=2)
         flown = resampled(vector(flight, "h{}_Nms"), flight.columns["t_s"].values, self._times)
-        margin = margin_along(self.margins.swings(schedule, impulses, ledger.reference), unit_rows(flown)).sum(axis=1)
-        return max(peak, float((np.linalg.norm(flown, axis=1) + margin)[ledger.today].max()))
+        return max(peak, float(self._with_margin(schedule, flown).max()))
 
     def bar(self, schedule: Schedule, flight: Result) -> None:
         """A flight of `schedule` fell short: never choose it again, and keep spare what the budget missed."""

@@ -60,9 +60,9 @@ def broken(tasks: Tasks, schedule: Schedule) -> list[str]:
     return outside + [rule.name for rule in rules if (rule.matrix.sum(axis=1) > rule.most + 1e-9).any()]
 
 
-def slot_choices(program: Program, slots: Sequence[Slot], rules: Sequence[Rule]) -> Expression:
+def slot_choices(program: Program, slots: Sequence[Slot], rules: Sequence[Rule], whole: bool = True) -> Expression:
     """Whether each slot is taken, as the group "slots", so that every event is made up whole and the rules are kept."""
-    taken = program.unknowns("slots", len(slots), least=0.0, most=1.0, whole=True)
+    taken = program.unknowns("slots", len(slots), least=0.0, most=1.0, whole=whole)
     program.equal(taken.times_sparse(wholeness(slots)), 1.0)
     for rule in rules:
         program.at_most(taken.times_sparse(rule.matrix), rule.most)

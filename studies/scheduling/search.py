@@ -8,7 +8,7 @@ from functools import cached_property
 from studies.scheduling.allowance import Allowance
 from studies.scheduling.budget import Baseline
 from studies.scheduling.margins import DispersionMargins
-from studies.scheduling.planner import SMALL, Choice, Planner
+from studies.scheduling.planner import RESPONDING, SMALL, Choice, Planner
 from studies.scheduling.program import Goal, Solution, movement
 from studies.scheduling.rules import broken
 from studies.scheduling.tasks import Schedule
@@ -115,6 +115,8 @@ class ScheduleSearch:
             return []
         allowed = self._eased(relaxed[-1], effort.tie)
         calm = planner.best(replace(goal, most_cost=allowed))
+        if calm and effort is RESPONDING:
+            return [calm, planner.improved(calm)]
         if calm and calm.solution.cost > allowed + effort.tie:
             planner.centre_on(calm.schedule)
             calmer = planner.best(replace(goal, most_cost=self._eased(calm.solution, effort.precision)))
@@ -168,8 +170,6 @@ class ScheduleSearch:
 
     def least_propellant(self) -> float | None:
         """No schedule on the grid needs less propellant [N s], even with the best timed firings."""
-        if not (self._tasks.scenario.uses_thrusters and self.planner.envelope.holds_three_axes):
-            return None
         found = self._bounding(Goal(for_bound=True, bare=True, with_thrusters=True))
         return max(found.bound, 0.0) * self.planner.program.propellant_unit if found else None
 

@@ -12,6 +12,7 @@ from studies.run_study import RunStudy
 from studies.scheduling.allowance import Allowance
 from studies.scheduling.budget import Baseline
 from studies.scheduling.findings import Findings, Move
+from studies.scheduling.floors import floors_of
 from studies.scheduling.grid import MOST_SLOTS, total_width
 from studies.scheduling.margins import DispersionMargins
 from studies.scheduling.odds import CASES, dispersed_inputs, odds_of
@@ -37,6 +38,7 @@ class Rescheduling(Findings, Study):
             "momentum_management": self.scenario.momentum_management,
             "moves": [asdict(move) for move in self.moves],
             **{key: getattr(self, key) for key in ("bound_peak_Nms", "bound_gas_Ns", "drift_Nms", "step_s", "flights")},
+            "bound_note": self.bound_note,
             "other_failures": others,
             "dispersed": asdict(self.dispersed) if self.dispersed else None,
             "warnings": list(self.warnings),
@@ -95,10 +97,7 @@ def optimize(
     search = ScheduleSearch(baseline, before, step, allowance, margins, progress or (lambda done, total: None))
     best = search.run()
     clean = is_clean(best.flight.summary)
-    bound_peak, bound_propellant = (
-        search.least_peak() if tasks.pieces else None,
-        0.0 if clean else search.least_propellant(),
-    )
+    floors = floors_of(baseline, search, needs_propellant=not clean)
     of_search, of_day = list(tasks.notes), [*_breaches(tasks), *best.flight.summary.warnings]
     if not tasks.pieces:
         of_search.append("No event can move: give earliest or latest to those that may.")
@@ -111,14 +110,15 @@ def optimize(
         before=_sampled_as(day, before),
         after=_sampled_as(day, best.flight),
         moves=_moves(best.schedule),
-        bound_peak_Nms=bound_peak,
-        bound_gas_Ns=bound_propellant,
+        bound_peak_Nms=floors.peak,
+        bound_gas_Ns=floors.propellant,
         step_s=search.planner.step,
         flights=len(search.trials),
         other_failures=best.other_failures if clean else {},
         warnings=[*of_search, *of_day],
         dispersed=odds,
         search_warnings=of_search,
+        bound_note=floors.note,
     )
 
 
