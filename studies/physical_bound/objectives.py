@@ -39,12 +39,14 @@ def least_peak(day: Day, opening: Opening) -> float | None:
     model.program.within(model.momentum, peak)
     model.program.minimise(peak / day.scale)
     try:
-        least = max(float(solve_cones(model.program, GAP, REGULARISATION)[peak]), 0.0)
+        least = float(solve_cones(model.program, GAP, REGULARISATION)[peak])
     except Infeasible:
         return None
     # Nor can it if it takes an enormous momentum, turned by the slow drift of the attitude, to cancel that.
     far_fetched = FAR_FETCHED * np.linalg.norm(day.free, axis=1).max() + GAP * day.scale
-    return None if opening == "periodic" and least > far_fetched else least
+    if opening == "periodic" and least > far_fetched:
+        return None
+    return least if least > 10 * GAP * day.scale else 0.0  # any less is the solver's rounding
 
 
 def fits(day: Day, opening: Opening) -> bool:

@@ -14,7 +14,8 @@ from studies.scheduling.program import movement
 from studies.scheduling.rules import broken
 from studies.scheduling.tasks import Schedule, Slot, Tasks
 
-MOST_SWEEPS = 4  # each forecasts every slot once
+MOST_SWEEPS = 6
+STRIDES = {round(1.4**power) for power in range(25)}  # in steps of the grid: every near start, and fewer far ones
 LESSER_PEAKS = 8  # the norm that counts beside the peak, so that a move can make room for the one that lowers it
 
 
@@ -40,8 +41,8 @@ def descend(
 
         for _ in range(MOST_SWEEPS):
             before = schedule
-            for index, (piece, _start) in enumerate(before):
-                free = (slot for slot in slots if slot.piece is piece and slot not in schedule)
+            for index, placed in enumerate(before):
+                free = (slot for slot in _within_reach(placed, slots) if slot not in schedule)
                 moves = ([*schedule[:index], slot, *schedule[index + 1 :]] for slot in free)
                 least = cost(schedule)
                 better = sorted((moved for moved in moves if cost(moved) < least), key=cost)
@@ -53,3 +54,10 @@ def descend(
     lowest = swept(schedule, lambda one: sum(peaks(frozenset(one))), np.inf)
     most = (1 + tie) * peaks(frozenset(lowest))[0]
     return swept(lowest, lambda one: float(movement(one, tasks.scenario.duration).sum()), most)
+
+
+def _within_reach(placed: Slot, slots: Sequence[Slot]) -> list[Slot]:
+    """The same piece a stride away, and as it was scheduled."""
+    own = sorted((slot for slot in slots if slot.piece is placed.piece), key=lambda slot: slot.start)
+    here = own.index(placed)
+    return [slot for index, slot in enumerate(own) if abs(index - here) in STRIDES or not slot.is_change]

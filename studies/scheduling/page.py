@@ -45,7 +45,9 @@ def _blocks(study: Findings, display: Display) -> Iterator[Block]:
 
 def _bounds(study: Findings, display: Display) -> str:
     said = []
-    if study.bound_peak_Nms is not None:
+    if study.bound_peak_Nms == 0:
+        said.append("The solver's bound rules out no peak.")
+    elif study.bound_peak_Nms is not None:
         least = display.amount(study.bound_peak_Nms, "momentum")
         grid = f"a {number(study.step_s)} s grid"
         claim = f"no schedule on {grid} peaks below {least}"

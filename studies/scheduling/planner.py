@@ -71,12 +71,13 @@ class Planner:
 
     def _lay_out(self, slots: Sequence[Slot], about: Schedule | None = None) -> None:
         """Linearise about a schedule, or at first about every event smeared evenly over its window."""
-        self.slots, cuts = slots, self._cuts
-        if about is None or not self._baseline.nights:
+        cuts = self._cuts
+        if about is None or not (self._baseline.nights or slots is self.slots):
             self.ledger = Ledger(self._baseline, slots)
             earlier, self._times = self._times, self.ledger.reference.times
             self.envelope = Envelope(self._baseline.scenario, self._times)
             cuts.margin = resampled(cuts.margin[:, None], earlier, self._times)[:, 0]
+        self.slots: Sequence[Slot] = slots
         ledger, shares = self.ledger, wholeness(slots)
         weights = shares.sign().T @ (1 / shares.sum(axis=1)) if about is None else [slot in about for slot in slots]
         parts = (weight * ledger.impulse(slot) for slot, weight in zip(slots, weights, strict=True) if weight)

@@ -23,7 +23,10 @@ class Sample:
 
 PARTS: dict[str, Callable[[Sample], dict[str, float]]] = {
     "verdicts": lambda sample: verdicts.judge(fleet(sample.seed, sample.count), sample.workers),
-    "bound": lambda sample: bound.judge(fleet(sample.seed, sample.count), sample.workers),
+    "bound": lambda sample: (
+        bound.judge(fleet(sample.seed, sample.count), sample.workers)
+        | bound.judge_stations(sample.seed, sample.count, sample.workers)
+    ),
     "rewritten": lambda sample: rewritten.judge(fleet(sample.seed, sample.count), sample.workers),
     "jumps": lambda sample: jumps.judge(sample.seed, sample.points, sample.workers),
     "stations": lambda sample: stations.judge(sample.seed, sample.count, sample.workers),

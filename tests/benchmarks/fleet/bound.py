@@ -3,19 +3,22 @@
 from typing import NamedTuple
 
 import studies
+from tests.benchmarks.fleet import catalogue
 from tests.benchmarks.fleet.flights import LAWS, Case, cases_of, map_over
-from tests.benchmarks.fleet.generator import Vehicle
+from tests.benchmarks.fleet.generator import Document, Vehicle
 from tests.benchmarks.fleet.printing import percent, show_cases, show_table
+from tests.benchmarks.fleet.stations import station
 from tests.benchmarks.fleet.verdicts import GROUPS, group_of
 from timeline import build, simulate
 
 FAR_ABOVE = 2.0  # times the least: a flight that spends more is named
+RODS = {"kind": "magnetic-torquers", "dipole": 1000}
 
 
 class Bounded(NamedTuple):
     case: Case
     flown_Ns: float
-    least_Ns: float | None  # None where the bound does not apply, as with torquers or a docking
+    least_Ns: float | None  # None where the bound does not apply, or the flight spent less by more than its error
 
     def __str__(self) -> str:
         return f"{self.case}: {self.flown_Ns:.4g} N s against {self.least_Ns:.4g}"
@@ -39,7 +42,7 @@ def judge(vehicles: list[Vehicle], workers: int) -> dict[str, float]:
     found = [one for one in fired if one.least_Ns is not None]
     figures = {"flights that fire, and have no bound": len(fired) - len(found)}
     headings = ("", "flights that fire", "flown (N s)", "least (N s)", "excess (capacities)")
-    for law in LAWS:
+    for law in dict.fromkeys([*LAWS, *(one.case.law for one in found)]):
         chosen = [one for one in found if one.case.law == law]
         groups = {group: [one for one in chosen if group_of(one.case.vehicle) == group] for group in GROUPS}
         rows = [(group, *_totals(members)) for group, members in (groups | {"all": chosen}).items()]
@@ -57,6 +60,37 @@ def judge(vehicles: list[Vehicle], workers: int) -> dict[str, float]:
         ],
     )
     return figures
+
+
+def station_bounds(document: Document) -> dict[str, tuple[float, float | None]]:
+    """What was flown and the least, in each way of flying it that fires and keeps control."""
+    found = {}
+    with_rods = document | {"devices": {"rods": RODS}, "events": [*document["events"], {"device": "rods"}]}
+    for mode in (catalogue.EQUILIBRIUM, catalogue.EARTH):
+        for name, keys in ((mode, document), (f"{mode}, with rods", with_rods)):
+            result = simulate(build(keys | {"control": {"mode": mode}}))
+            if (flown := result.summary.thruster_impulse_Ns) and not result.summary.control_lost:
+                found[name] = flown, studies.bound(result).least_gas_Ns
+    return found
+
+
+def judge_stations(seed: int, count: int, workers: int) -> dict[str, float]:
+    """The fleet's vehicles with rods, dockings or torque equilibrium seldom fire, and these often do."""
+    documents = (station(seed, index).document for index in range(count))
+    flights = map_over(station_bounds, [one for one in documents if "thrusters" in one], workers)
+    rows = []
+    for name in sorted({name for found in flights for name in found}):
+        fired = [found[name] for found in flights if name in found]
+        pairs = [(flown, least) for flown, least in fired if least is not None]
+        sums = (sum(pair[side] for pair in pairs) for side in (0, 1))
+        rows.append((name, len(fired), len(fired) - len(pairs), sum(flown == least for flown, least in pairs), *sums))
+    headings = ("", "flights that fire", "no bound", "least cut to the flown", "flown (N s)", "least (N s)")
+    show_table("stations: propellant against the bound", headings, rows)
+    _, missing, _, flown, least = (sum(row[column] for row in rows) for column in range(1, 6))
+    return {
+        "stations that fire, and have no bound": missing,
+        "stations: the least propellant, over the flown (%)": percent(least, flown),
+    }
 
 
 def _totals(found: list[Bounded]) -> tuple:
