@@ -80,9 +80,9 @@ def as_flown(result: Result, forecast: Forecast) -> list[Occurrence]:
 
 def total_momentum(result: Result, row: int, inertia: Array) -> Array:
     """In inertial axes, at a row of the history. As in a forecast, it leaves out what appendages hold."""
-    x, y, z, w = (result.columns[f"q{axis}"].values[row] for axis in "xyzw")
+    attitude = np.array([result.columns[f"q{axis}"].values[row] for axis in "xyzw"])
     in_body = vector(result, "h{}_Nms")[row] + inertia @ vector(result, "w{}_rad_s")[row]
-    return np.asarray(matrix_of((x, y, z, w)) @ in_body)
+    return np.asarray(matrix_of(attitude) @ in_body)
 
 
 def day_of(result: Result, forecast: Forecast, occurrences: Sequence[Occurrence]) -> Day:

@@ -151,7 +151,50 @@ def test_an_unmanaged_day_is_the_laws_fault_and_the_report_says_so():
     assert study.bound.finding == "law"
 
 
-def test_it_says_where_it_does_not_apply(desat):
-    found = desat("run", "iss-day", "--set", "duration=1 orbit", "--bound", "--json").json["bound"]
-    assert (found["least_peak_Nms"], found["least_gas_Ns"]) == (None, None)
-    assert found["sentence"].startswith("The linear bound does not apply: in torque-equilibrium mode")
+def test_it_says_where_it_does_not_apply():
+    result = simulate(body([1e4] * 3, 100, cmgs=WHEELS, events=[{"mode": "inertial", "start": 50}]))
+    found = studies.bound(result)
+    assert (found.finding, found.least_peak_Nms, found.least_gas_Ns) == ("not applicable", None, None)
+    assert found.sentence == "The linear bound does not apply: it has no model of a mode event."
+
+
+@pytest.mark.parametrize(("share", "is_given"), [(0.95, True), (0.5, False)])
+def test_the_least_is_never_above_what_a_flight_spent(share, is_given):
+    """A flight that claims less than the closed form is believed only within the model's error of a tenth."""
+    result = pushed(15, 15)
+    spent = share * (30 - result.summary.final_momentum_Nms[0]) / ARM
+    found = studies.bound(replace(result, summary=replace(result.summary, thruster_impulse_Ns=spent)))
+    assert found.least_gas_Ns == (spent if is_given else None)
+    assert ("gives no least propellant" in found.sentence) != is_given
+
+
+def flown(*events, **keys):
+    return simulate(body([1e4] * 3, 800, cmgs=WHEELS, events=list(events), thrusters=THRUSTERS, **keys))
+
+
+def test_a_planned_unload_is_paid_for():
+    result = flown({"torque": [0.08, 0, 0], "duration": 100}, {"unload": [0, 0, 0], "start": 300, "duration": 100})
+    found = studies.bound(result)
+    assert found.least_gas_Ns == approx(8 / ARM, rel=0.02)
+    assert found.sentence.endswith("try it without the planned unloads.")
+
+
+@pytest.mark.parametrize(("axis", "on_for", "shed"), [(0, 800, 8), (0, 250, 2.5), (2, 800, 0)])
+def test_rods_shed_their_dipole_times_the_field_while_they_are_on_and_nothing_along_it(axis, on_for, shed):
+    """100 A m^2 in 1e-4 T gives 0.01 N m. The rods that are flown are too slow to use it."""
+    rods = {"rods": {"kind": "magnetic-torquers", "dipole": 100, "time_constant": 1e6}}
+    events = {"torque": [30 / 800 * x for x in AXES[axis]]}, {"device": "rods", "duration": on_for}
+    result = flown(*events, devices=rods, environment={"magnetic_field": [0, 0, 1e-4]})
+    left = 30 - shed - result.summary.final_momentum_Nms[axis]
+    assert studies.bound(result).least_gas_Ns == approx(left / ARM, rel=0.01)
+
+
+@pytest.mark.parametrize(("stays", "arm"), [(700, ARM + 1), (10, ARM)])
+def test_a_visitor_changes_the_nozzles_arms_until_it_leaves(stays, arm):
+    """One of the vehicle's own mass, 2 m behind, moves the mass centre 1 m away from the pitch nozzles."""
+    visit = {"dock": {"mass": 100, "position": [-2, 0, 0]}, "start": 1, "duration": stays}
+    result = flown(visit, {"torque": [0, 0.1, 0], "start": 100, "duration": 300})
+    left = 30 - result.summary.final_momentum_Nms[1]
+    # Any law may fire early, and so takes off up to the wheels' 9.5 N m s while the arm is long.
+    early = 9.5 if stays == 10 else 0
+    assert studies.bound(result).least_gas_Ns == approx(early / (ARM + 1) + (left - early) / arm, rel=0.01)
