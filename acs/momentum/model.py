@@ -10,8 +10,8 @@ At the times t_i of a reference trajectory, with R its attitude from body to ine
     E_i+1 = E_i + e_i                                           any other inertial impulses, such as chosen events'
 
 where `free` is the momentum with none of these, J the inertia, and K the inertial torque for each radian of offset.
-It is exact in u, m and e, and first order in a about the momentum `about`. Each running sum is carried in unknowns of its
-own from one stage to the next, so that a row holds only what has happened since, and the program stays sparse.
+It is exact in u, m and e, and first order in a about the momentum `about`. Each running sum is carried in unknowns of
+its own from one stage to the next, so that a row holds only what has happened since, and the program stays sparse.
 
 The predictive law, the physical bound and the scheduler are three objectives on this model.
 """
@@ -101,7 +101,7 @@ class MomentumModel:
 
     def add_dipoles(self, impulses: Array) -> None:
         """Torque rods, whose strongest dipoles give the inertial `impulses` (n - 1, 3, rods) in each interval."""
-        on = impulses.any(axis=1)
+        on = np.asarray(impulses.any(axis=1))
         shares = self.program.unknowns("dipole", int(on.sum()), least=-1.0, most=1.0)
         each = concatenate([np.zeros(1), shares])[on.cumsum().reshape(on.shape) * on]
         self.add_impulses("magnetic impulse", matvec(impulses, each), np.flatnonzero(on.any(axis=1)) + 1)

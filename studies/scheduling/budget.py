@@ -16,7 +16,7 @@ from acs.momentum.solver import Unsolved
 from studies.histories import vector
 from studies.scheduling.manoeuvres import ManoeuvreFit, NightPlan
 from studies.scheduling.rules import broken
-from studies.scheduling.tasks import Piece, Schedule, Slot, Tasks
+from studies.scheduling.tasks import Schedule, Slot, Tasks
 from timeline import InputError, Occurrence, Scenario, Source, load, simulate
 
 MOST_NIGHTS = 50
