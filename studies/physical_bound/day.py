@@ -21,7 +21,7 @@ FEWEST_STEPS = 100  # so that a run of much less than an orbit is still resolved
 STEPS_IN_A_SLEW = 16  # its momentum peaks between its start and its end
 MOST_EDGES = 1000  # of events; a peak comes at one, and leaving some out only lowers a bound
 RAMP = 10.0  # s from dusk and to dawn: an offset's rate can be had almost at once, and given up as fast
-_LINEAR_ACTIONS = ("vent", "torque", "slew", "follow", "unload", "dock", "undock", "device")
+_LINEAR_ACTIONS = ("vent", "torque", "slew", "follow", "unload", "dock", "undock", "device", "feather")
 
 
 @dataclass(frozen=True)

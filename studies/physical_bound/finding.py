@@ -58,7 +58,7 @@ def bound(result: Result) -> Bound:
         else:
             finding, sentence = "holds", "This day keeps control, does not saturate and needs no propellant."
         if result.scenario.uses_thrusters and least is None:
-            sentence += " The linear model gives no least propellant: this flight went too far from its command."
+            sentence += " The linear model gives no least propellant: this flight spent less than it can explain."
         return Bound(finding, sentence, least_peak(day, "periodic"), least, error)
     except Unsolved as status:
         return Bound("not applicable", f"The linear bound could not be found: the solver ended with {status}.")

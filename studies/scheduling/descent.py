@@ -5,6 +5,7 @@ add up as the program takes them to, and each schedule has to be forecast whole.
 """
 
 import functools
+import time
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -26,8 +27,12 @@ def descend(
     barred: Sequence[Schedule],
     sizes: Callable[[Schedule], Array],
     tie: float,
+    deadline: float,
 ) -> Schedule:
-    """To the least peak of its `sizes`, and then to the least movement within a share `tie` of that peak."""
+    """To the least peak of its `sizes`, and then to the least movement within a share `tie` of that peak.
+
+    It stops where it is at the `deadline`, by `time.monotonic`.
+    """
 
     @functools.cache
     def peaks(schedule: frozenset[Slot]) -> tuple[float, float]:
@@ -42,6 +47,8 @@ def descend(
         for _ in range(MOST_SWEEPS):
             before = schedule
             for index, placed in enumerate(before):
+                if time.monotonic() > deadline:
+                    return schedule
                 free = (slot for slot in _within_reach(placed, slots) if slot not in schedule)
                 moves = ([*schedule[:index], slot, *schedule[index + 1 :]] for slot in free)
                 least = cost(schedule)

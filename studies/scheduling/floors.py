@@ -18,7 +18,7 @@ from studies.scheduling.search import ScheduleSearch, is_clean
 from studies.scheduling.tasks import Slot
 
 BUDGET_ERROR = 0.02  # of a floor: a flight that is no further below it only shows the budget's precision
-LOOSE = "That allows any law, and events spread over their windows, so the best schedule may be well above it."
+LOOSE = "It allows any law, and events spread over their windows, so the best schedule may be well above it."
 
 
 class Floors(NamedTuple):

@@ -1,5 +1,6 @@
 """Solves the program again and again, adding planes and finer starts, until its answer is true of the budget."""
 
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -161,13 +162,16 @@ class Planner:
 
     def improved(self, choice: Choice) -> Choice:
         """By the forecast of each whole schedule, which is true even where the events' effects do not add up."""
-        ledger, cuts = self.ledger, self._cuts
+        ledger, cuts, tasks = self.ledger, self._cuts, self._baseline.tasks
 
         def sizes(schedule: Schedule) -> Array:
             momentum = ledger.free + ledger.reference.in_body(ledger.total(schedule))
             return np.asarray(self._with_margin(schedule, momentum) + cuts.margin[ledger.today])
 
-        schedule = descend(self._baseline.tasks, choice.schedule, self.slots, cuts.barred, sizes, self.effort.tie)
+        with self._allowance.spending() as seconds:
+            deadline = time.monotonic() + seconds
+            schedule = descend(tasks, choice.schedule, self.slots, cuts.barred, sizes, self.effort.tie, deadline)
+        self._allowance.ran_out |= time.monotonic() > deadline
         self._tick()
         return Choice(schedule, replace(choice.solution, peak=sizes(schedule).max() / self._baseline.aims.limit))
 
