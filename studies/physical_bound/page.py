@@ -14,6 +14,8 @@ def bound_blocks(found: Bound, summary: Summary, display: Display) -> Iterator[B
         return
     peak, least = found.least_peak_Nms, found.least_gas_Ns
     least_peak = "needs propellant" if peak is None else f"{display.number(peak, 'momentum')} with no propellant"
+    if peak is not None and peak > summary.peak_momentum_Nms:  # no floor on a run that fired, or ended elsewhere
+        least_peak = f"needs propellant, or a cluster that holds {display.number(peak, 'momentum')}"
     flown = display.number(summary.peak_momentum_Nms, "momentum")
     rows: list[tuple[str, ...]] = [
         (display.label("Peak momentum", "momentum"), flown, f"{least_peak}, to end as it began")

@@ -168,6 +168,13 @@ def test_the_least_is_never_above_what_a_flight_spent(share, is_given):
     assert ("gives no least propellant" in found.sentence) != is_given
 
 
+def test_a_least_peak_above_the_flown_one_is_shown_as_the_cluster_that_it_takes():
+    """A push of 30 N m s and its return take 15 each way, and the thrusters kept the wheels to 10."""
+    study = studies.RunStudy(pushed(30, -30))
+    (table,) = (block for block in study.page(Display()).blocks if getattr(block, "title", "").startswith("What any"))
+    assert table.rows[0][2] == "needs propellant, or a cluster that holds 15, to end as it began"
+
+
 def flown(*events, **keys):
     return simulate(body([1e4] * 3, 800, cmgs=WHEELS, events=list(events), thrusters=THRUSTERS, **keys))
 
