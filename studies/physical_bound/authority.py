@@ -23,7 +23,7 @@ def offset_response(
     """By differences of the forecast from `total`, so that it has all that a lean changes: gravity gradient, the air,
     sunlight, the direction of the events' torques, and the spin that a visitor comes and goes with."""
     reference, free = unmanaged.reference, unmanaged.cluster_momentum
-    inertia = np.array([forecast.events.masses.vehicle_at(time).inertia for time in reference.times])
+    inertia = forecast.inertias(reference)
     nudged = [
         forecast.turned(nudge).momentum(reference.times, total, occurrences, precise=True).cluster_momentum
         for nudge in NUDGE * np.eye(6).reshape(6, 2, 3)

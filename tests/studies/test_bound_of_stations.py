@@ -30,11 +30,12 @@ def test_thrusters_must_take_the_pitch_torque_that_the_largest_lean_cannot():
     [
         {"events": [VISITOR]},
         {"environment": {"air": {"area": 200, "center_of_pressure": [-8, 0, 0], "density_scale": 20}}},
+        {"arrays": {"wing": {"axis": [0, 1, 0], "normal": [0, 0, -1], "inertia": [30e3, 85e3, 90e3]}}},
     ],
-    ids=["visitor", "air"],
+    ids=["visitor", "air", "array"],
 )
 def test_a_lean_gathers_what_a_flight_at_that_lean_does(keys):
-    """Both change it by far more than the tolerance, from what gravity gradient gives the bare station."""
+    """Each changes it by far more than the tolerance, from what gravity gradient gives the bare station."""
     lean, wheels = math.radians(1), {"kind": "wheel", "momentum": 1e5, "torque_limit": 100}
     level = station("local-vertical", cmgs=wheels, duration="3 h", **keys).set({"control.daytime_offsets": True})
     leaning = level.set({"control.attitude": [0, math.sin(lean / 2), 0, math.cos(lean / 2)]})

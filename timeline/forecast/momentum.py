@@ -146,6 +146,11 @@ class Forecast:
             return np.array(laden(self._scenario.vehicle, present.aboard).inertia)
         return self.inertia
 
+    def inertias(self, reference: ReferenceTrajectory) -> Array:
+        """(n, 3, 3) along `reference`, with what is docked and with the arrays as they turn."""
+        rigid = np.array([self.events.masses.vehicle_at(time).inertia for time in reference.times])
+        return rigid + self._arrays.along(reference, self.events.occurrences).inertia if self._arrays else rigid
+
     def turns(
         self, occurrences: Sequence[Occurrence] | None = None, present: Present | None = None
     ) -> list[tuple[float, float]]:
