@@ -32,7 +32,7 @@ class Findings:
     warnings: Sequence[str]
     dispersed: Odds | None = None  # None if no dispersed case was flown
     search_warnings: Sequence[str] = ()  # those of `warnings` that the new scenario and its flight would not show
-    bound_note: str | None = None  # why a bound is missing, or how far it holds
+    bound_note: str | None = None  # why a bound is missing, or may be far too low
 
     @property
     def scenario(self) -> Scenario:

@@ -19,13 +19,12 @@ from studies.scheduling.tasks import Slot
 
 BUDGET_ERROR = 0.02  # of a floor: a flight that is no further below it only shows the budget's precision
 LOOSE = "It allows any law, and events spread over their windows, so the best schedule may be well above it."
-PERIODIC = "It is for days that end with the momentum that they began with, and one that does not can peak lower."
 
 
 class Floors(NamedTuple):
     peak: float | None  # N m s, with no propellant
     propellant: float | None  # N s
-    note: str | None = None  # why a figure is missing, or how far it holds
+    note: str | None = None  # why a figure is missing, or may be far too low
 
 
 def floors_of(baseline: Baseline, search: ScheduleSearch, needs_propellant: bool) -> Floors:
@@ -33,11 +32,10 @@ def floors_of(baseline: Baseline, search: ScheduleSearch, needs_propellant: bool
     tasks = baseline.tasks
     is_bounded = needs_propellant and tasks.scenario.uses_thrusters and search.planner.envelope.holds_three_axes
     none_needed = None if needs_propellant else 0.0
-    # The budget has one law for what responds, and one inertia for the manoeuvres.
-    if not (baseline.responds or (baseline.nights and tasks.event_forecast.masses.times[1:])):
+    # Otherwise the budget has one law, or ends each day as it began, and a flight need do neither.
+    if not (baseline.responds or baseline.nights):
         peak = search.least_peak() if tasks.pieces else None
-        note = PERIODIC if peak and baseline.nights else None
-        floors = Floors(peak, search.least_propellant() if is_bounded else none_needed, note)
+        floors = Floors(peak, search.least_propellant() if is_bounded else none_needed)
     elif why := unmodelled(tasks.scenario):
         return Floors(None, none_needed, f"The solver's bound does not apply: {why}.")
     else:

@@ -80,7 +80,7 @@ class Goal:
     most_cost: float | None = None  # if given: the least movement that keeps the cost to this
     with_thrusters: bool = False
     bare: bool = False  # the cost is only the propellant, or else only the peak
-    for_bound: bool = False  # any manoeuvre, and no margins; otherwise each night has a few gentle shapes
+    for_bound: bool = False  # with no margins, and no schedule barred
 
 
 @dataclass(frozen=True)
@@ -137,13 +137,13 @@ class ScheduleProgram:
         for column, slot in enumerate(slots):
             self._impulses[:, :, column] = ledger.impulse(slot)
         self._swings = margins.swings(slots, self._impulses / self._aims.limit, ledger.reference) if margins else None
-        self._built: dict[tuple[bool, bool], _Dynamics] = {}
+        self._built: dict[bool, _Dynamics] = {}
 
     def solve(self, goal: Goal, cuts: Cuts, *, diving: bool, time_limit: float, **how: Any) -> Solution | None:
         """`how` is for `LinearSolver.solve`. With `diving`, that is left for when a dive finds no schedule."""
         ledger, (program, taken, momentum, points, propellant) = self.ledger, self._dynamics(goal)
         program, swings = program.copy(), None if goal.for_bound else self._swings
-        reach, barred = (1.0, []) if goal.for_bound else (cuts.reach, cuts.barred)
+        reach, barred = cuts.reach, [] if goal.for_bound else cuts.barred
         when = np.minimum(ledger.reference.times.searchsorted(cuts.planes.places - 1e-9), len(momentum) - 1)
         normals, spare = cuts.planes.normals, cuts.margin[when] / self._aims.limit * (not goal.for_bound)
 
@@ -191,14 +191,14 @@ class ScheduleProgram:
         )
 
     def _dynamics(self, goal: Goal) -> _Dynamics:
-        if (key := (goal.for_bound, goal.with_thrusters)) in self._built:
+        if (key := goal.with_thrusters) in self._built:
             return self._built[key]
         program, aims, plan = Program(), self._aims, self._plan
         reference, nights = self.ledger.reference, self.ledger.nights
         taken = slot_choices(program, self.slots, self._rules)
         model = MomentumModel(program, reference, self._free, aims.limit)
         model.add_choices(taken, self._impulses, STAGES)
-        if goal.for_bound or not nights:
+        if not nights:
             points = program.unknowns("offset", *plan.points.shape, least=-1.0, most=1.0)
         else:
             shapes, most = gentle_shapes(reference, nights, plan, aims), FREE_POINTS**0.5
