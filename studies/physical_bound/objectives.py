@@ -69,7 +69,7 @@ def least_propellant(day: Day, opening: Opening, ending: Array | None, room: Arr
         model.program.equal(model.gathered[-1], reference.to_inertial[-1] @ (ending - day.free[-1]))
     model.program.minimise(propellant / unit)
     least = float(_solve_inside_envelope(day, model, room)[propellant].sum())
-    return round(least, 3) if least > 10 * GAP * unit else 0.0  # any less is the solver's rounding
+    return least if least > 10 * GAP * unit else 0.0  # any less is the solver's rounding
 
 
 def _model(day: Day, opening: Opening) -> MomentumModel:
