@@ -28,7 +28,8 @@ from acs.momentum.horizon import INSTANT
 from acs.momentum.model import MomentumModel
 from acs.momentum.program import Program
 from acs.momentum.solver import LinearSolver
-from studies.physical_bound.envelope import Envelope, thruster_arms, unit_rows
+from studies.physical_bound.authority import nozzle_arms
+from studies.physical_bound.envelope import Envelope, unit_rows
 from studies.scheduling.budget import Ledger
 from studies.scheduling.diving import dive
 from studies.scheduling.manoeuvres import NightPlan, gentle_shapes
@@ -79,7 +80,7 @@ class Goal:
     most_cost: float | None = None  # if given: the least movement that keeps the cost to this
     with_thrusters: bool = False
     bare: bool = False  # the cost is only the propellant, or else only the peak
-    for_bound: bool = False  # any manoeuvre, and no margins; otherwise each night has a few gentle shapes
+    for_bound: bool = False  # with no margins, and no schedule barred
 
 
 @dataclass(frozen=True)
@@ -129,20 +130,20 @@ class ScheduleProgram:
         self.ledger, self.slots, self._envelope, self._plan = ledger, slots, envelope, plan
         self._aims, self._rules = ledger.baseline.aims, rules_for(ledger.baseline.tasks, slots)
         self.timed_out = False  # in any solve
-        self._arms = thruster_arms(ledger.baseline.scenario)
-        self.propellant_unit = self._aims.limit / float(np.linalg.norm(self._arms, axis=1).max())  # N s
+        self._arms = nozzle_arms(ledger.baseline.scenario, ledger.baseline.tasks.forecast, ledger.reference.times)
+        self.propellant_unit = self._aims.limit / float(np.linalg.norm(self._arms, axis=-1).max())  # N s
         self._free = plan.momentum - ledger.reference.in_body(impulse)
         self._impulses = np.zeros((*self._free.shape, len(slots)))
         for column, slot in enumerate(slots):
             self._impulses[:, :, column] = ledger.impulse(slot)
         self._swings = margins.swings(slots, self._impulses / self._aims.limit, ledger.reference) if margins else None
-        self._built: dict[tuple[bool, bool], _Dynamics] = {}
+        self._built: dict[bool, _Dynamics] = {}
 
     def solve(self, goal: Goal, cuts: Cuts, *, diving: bool, time_limit: float, **how: Any) -> Solution | None:
         """`how` is for `LinearSolver.solve`. With `diving`, that is left for when a dive finds no schedule."""
         ledger, (program, taken, momentum, points, propellant) = self.ledger, self._dynamics(goal)
         program, swings = program.copy(), None if goal.for_bound else self._swings
-        reach, barred = (1.0, []) if goal.for_bound else (cuts.reach, cuts.barred)
+        reach, barred = cuts.reach, [] if goal.for_bound else cuts.barred
         when = np.minimum(ledger.reference.times.searchsorted(cuts.planes.places - 1e-9), len(momentum) - 1)
         normals, spare = cuts.planes.normals, cuts.margin[when] / self._aims.limit * (not goal.for_bound)
 
@@ -190,14 +191,14 @@ class ScheduleProgram:
         )
 
     def _dynamics(self, goal: Goal) -> _Dynamics:
-        if (key := (goal.for_bound, goal.with_thrusters)) in self._built:
+        if (key := goal.with_thrusters) in self._built:
             return self._built[key]
         program, aims, plan = Program(), self._aims, self._plan
         reference, nights = self.ledger.reference, self.ledger.nights
         taken = slot_choices(program, self.slots, self._rules)
         model = MomentumModel(program, reference, self._free, aims.limit)
         model.add_choices(taken, self._impulses, STAGES)
-        if goal.for_bound or not nights:
+        if not nights:
             points = program.unknowns("offset", *plan.points.shape, least=-1.0, most=1.0)
         else:
             shapes, most = gentle_shapes(reference, nights, plan, aims), FREE_POINTS**0.5

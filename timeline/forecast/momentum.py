@@ -1,5 +1,6 @@
 """The momentum forecast, which the managers, the null-motion planner and the optimiser all go by."""
 
+import copy
 import functools
 import itertools
 import math
@@ -55,6 +56,13 @@ class Forecast:
         self.period = path.period if path else scenario.duration
         self._laws = LawForecast(scenario, self.setting, self.period)
         self._arrays = ArrayForecast(scenario, self.setting) if scenario.arrays else None
+        self._offset: Array | None = None
+
+    def turned(self, offset: Array) -> "Forecast":
+        """The forecast with a rotation vector and its rate, `offset` (2, 3), added to the command at every time."""
+        other = copy.copy(self)
+        other._offset = offset
+        return other
 
     @functools.cached_property
     def windows(self) -> list[tuple[Night, bool]]:
@@ -138,6 +146,11 @@ class Forecast:
             return np.array(laden(self._scenario.vehicle, present.aboard).inertia)
         return self.inertia
 
+    def inertias(self, reference: ReferenceTrajectory) -> Array:
+        """(n, 3, 3) along `reference`, with what is docked and with the arrays as they turn."""
+        rigid = np.array([self.events.masses.vehicle_at(time).inertia for time in reference.times])
+        return rigid + self._arrays.along(reference, self.events.occurrences).inertia if self._arrays else rigid
+
     def turns(
         self, occurrences: Sequence[Occurrence] | None = None, present: Present | None = None
     ) -> list[tuple[float, float]]:
@@ -174,6 +187,8 @@ class Forecast:
         for start, _, turns in stretch.slews:
             if start < times[-1]:
                 reference = reference.turned(*sample(turns, times - start))
+        if self._offset is not None:
+            reference = reference.turned(*np.repeat(self._offset[:, None], len(times), axis=1))
         return reference
 
     def momentum(

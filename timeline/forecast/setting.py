@@ -62,7 +62,7 @@ class Setting:
         """With no more than these laws need."""
         laws = list(laws)
         sun = self.sun if laws or self._scenario.arrays else STILL
-        field = self._field if any(law.needs_field for law in laws) else STILL
+        field = self.field if any(law.needs_field for law in laws) else STILL
         activity = next((law.solar_activity for law in laws if law.solar_activity), None)
         return Surroundings(self.positions, sun, field, self._log_density(activity) if activity else STILL)
 
@@ -82,7 +82,8 @@ class Setting:
         return self.ephemeris.sun_table(self.end)
 
     @functools.cached_property
-    def _field(self) -> HermiteTable:
+    def field(self) -> HermiteTable:
+        """The magnetic field [T], in inertial axes."""
         scenario, positions = self._scenario, self.positions if self.ephemeris.path else None
         try:
             given = scenario.environment.magnetic_field
