@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from acs.cmg.cluster import INNER, JOINTS, OUTER, Cluster, joints_of, rotor_direction
+from acs.cmg.planning.rehearsal import STOP_MARGIN
 from acs.jit.compiling import entry, kernel
 from acs.jit.records import Array, packed
 from acs.maths.vectors import Vec3, add_scaled, cross, dot, norm, scale, sub, unit, vec
@@ -24,6 +25,7 @@ BEARINGS = 36  # places for d round h
 LONGEST_MOVE = 5  # bearings in one interval, which null motion follows with little lag
 TURN_COST = 30.0  # a move of one bearing then costs as much as a rotor 0.7 rad from a stop
 BARRIER_WIDTH = 0.2  # rad
+INSET = STOP_MARGIN + math.pi / BEARINGS  # of an inner stop: as in a rehearsal, and half a bearing more
 _CIRCLE = np.exp(2j * np.pi * np.arange(BEARINGS) / BEARINGS).view(float).reshape(-1, 2)
 
 
@@ -155,7 +157,7 @@ def _aim(cluster: Cluster, index: int, direction: Vec3, angles: Array) -> tuple[
     ahead, aside, up = dot(direction, vec(rotor.zero)), dot(direction, vec(rotor.side)), dot(direction, vec(rotor.axis))
     level = math.sqrt(ahead * ahead + aside * aside)
     angles[0], angles[1] = _arctangent(aside, ahead), _arctangent(up, level)
-    pole = _barrier(min(inner.stop, 0.5 * math.pi) - abs(angles[1]))
+    pole = _barrier(min(inner.stop - INSET, 0.5 * math.pi) - abs(angles[1]))
     if outer.stop >= math.tau:
         return pole, pole
     clearance = outer.stop - abs(angles[0])
