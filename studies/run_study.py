@@ -14,6 +14,7 @@ from studies.physical_bound.page import bound_blocks
 from studies.report.display import Display
 from studies.report.page import Page, Text
 from studies.retrieval.page import retrieval_page
+from studies.run_advice import advice
 from studies.single_run.page import run_page
 from studies.study import Study
 from timeline import Result, Source, load, simulate
@@ -51,12 +52,22 @@ class RunStudy(Study):
         asked = {"bound": self.bound.to_dict()} if self.with_bound else {}
         return summary.to_dict() | {"warnings": [*summary.warnings, *self._file_warnings]} | asked
 
+    @property
+    def _shown_bound(self) -> Bound | None:
+        return self.bound if (is_troubled(self.result) if self.with_bound is None else self.with_bound) else None
+
+    def advice(self, folder: str = "") -> tuple[str, list[str]]:
+        """What to try next, and commands that try it on the `scenario.toml` in `folder`."""
+        return advice(self.result, self._shown_bound, f"{folder}scenario.toml")
+
     def page(self, display: Display) -> Page:
         page = (retrieval_page if self.result.summary.retrieval else run_page)(self.result, display)
-        wanted = is_troubled(self.result) if self.with_bound is None else self.with_bound
-        least = bound_blocks(self.bound, self.result.summary, display) if wanted else ()
+        least = bound_blocks(self.bound, self.result, display) if self._shown_bound else ()
         about = int(page.blocks[:1] == [Text(self.result.scenario.description)])
         blocks = [*page.blocks[:about], *least, *page.blocks[about:]]
+        if self._shown_bound or not self.result.summary.retrieval:
+            said, commands = self.advice()
+            page = replace(page, advice=said, commands=commands)
         return replace(page, warnings=[*page.warnings, *self._file_warnings], blocks=blocks)
 
     def data_files(self, display: Display) -> Files:

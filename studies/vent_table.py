@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from acs.cmg.assembly import assemble
 from acs.jit.records import Array
 from acs.specs.spec import BadKey
 from disturbances.protocol import Profile
@@ -75,6 +76,10 @@ class VentTable(Study):
             return Page(title, "There are none.", blocks=[Text("Add a [vents.NAME] table to the scenario.", True)])
         torques = {name: math.hypot(*row.peak_torque_Nm) for name, row in self.vents.items()}
         most = max(torques, key=torques.__getitem__)
+        impulses = {
+            name: math.hypot(*row.peak_orbit_impulse_Nms or row.impulse_Nms or ()) for name, row in self.vents.items()
+        }
+        filling = max(impulses, key=impulses.__getitem__)
         notes = [
             replace(table, rows=[row for row in table.rows if row[0].startswith(("vents.", "pairs."))])
             for table in provenance(self.scenario)
@@ -84,7 +89,28 @@ class VentTable(Study):
             title,
             f"The largest torque is that of {most}, {display.amount(torques[most], 'torque')}.",
             blocks=[*blocks, *notes],
+            blame=self._blame(filling, impulses[filling], display),
+            advice=self._advice(filling, torques[filling], display),
         )
+
+    def _blame(self, name: str, impulse: float, display: Display) -> str:
+        if not impulse:
+            return ""
+        said = f"The most momentum {'in an orbit' if self.scenario.orbit else 'in one venting'} comes from {name}"
+        capacity = float(assemble(self.scenario.cmgs).state.capacity)
+        share = f", or {impulse / capacity:.0%} of the cluster's capacity" if capacity else ""
+        return f"{said}: {display.amount(impulse, 'momentum')}{share}."
+
+    def _advice(self, name: str, torque: float, display: Display) -> str:
+        if not (torque and (thrust := self.vents[name].peak_thrust_N)):
+            return ""
+        cure = (
+            "balance its pair of nozzles"
+            if self.scenario.vents[name].pair
+            else "aim it through the mass centre, or vent it through a pair of opposed nozzles"
+        )
+        arm = display.amount(torque / thrust, "length")
+        return f"The thrust of {name} acts on an arm of {arm}. To shorten that, {cure}."
 
     def _table(self, display: Display) -> Table:
         def size(vector: Sequence[float] | None, quantity: str) -> str:
@@ -132,17 +158,19 @@ class VentTable(Study):
         down = -(-len(shown) // across)
 
         def draw(figure: "Figure") -> None:
-            for place, (name, profile) in enumerate(shown, 1):
-                axes, time = figure.add_subplot(down, across, place), TimeAxis(1.05 * profile.duration)
+            grid = figure.add_gridspec(down, across)
+            for place, (name, profile) in enumerate(shown):
+                axes, time = figure.add_subplot(grid[place]), TimeAxis(1.05 * profile.duration)
                 times, torque = profile.times, display.convert(np.linalg.norm(profile.torque, axis=1), "torque")
                 if self.vents[name].duration_s is None:
                     time = TimeAxis(profile.duration)
                 else:
                     times, torque = np.r_[times, times[-1], time.end], np.r_[torque, 0, 0]
                 time.line(axes, times, torque, color=COLOURS[0], clip_on=False)
-                axes.set(title=short(name, 24), ylim=(0, 1.1 * torque.max() or 1))
+                axes.set(
+                    title=short(name, 24), ylabel=display.label("Torque", "torque"), ylim=(0, 1.1 * torque.max() or 1)
+                )
                 time.finish(axes)
-            figure.supylabel(display.label("Torque", "torque"), fontsize=10)
 
         caption = f"The first {len(shown)} vents." if len(shown) < len(self.profiles) else ""
         return Plot("Torque through one venting", draw, caption, 0.3 + 1.9 * down)

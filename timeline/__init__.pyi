@@ -13,6 +13,7 @@ from .forecast.momentum import Forecast as Forecast
 from .formats.aerie.writing import aerie_plan as aerie_plan
 from .formats.tables import timeline_csv as timeline_csv
 from .formats.text import read_text as read_text
+from .results.chart import RunChart as RunChart
 from .results.result import Result as Result
 from .results.summary import DeviceSummary as DeviceSummary
 from .results.summary import Summary as Summary

@@ -9,7 +9,7 @@ from studies.cli.collecting import without_collecting
 from studies.cli.options import Options, ScenarioName, progress_bar
 
 WithBound = Annotated[
-    bool, Parameter(negative="", help="Add the least peak and the least gas that any law could reach.")
+    bool, Parameter(negative="", help="Add the least peak and the least propellant that any law could reach.")
 ]
 
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from acs.jit.records import Array
+from studies.monte_carlo.turning import axis_of, has_unit, is_orientation, turned
 from timeline import Dispersion, InputError, Scenario, build
 
 CUT_OFF = 3.0
@@ -30,17 +31,49 @@ class Input:
 
     @property
     def is_inertia(self) -> bool:
-        return self.nominal.shape == (3, 3)
+        return self.nominal.shape == (3, 3) and not self.is_turned
+
+    @functools.cached_property
+    def is_turned(self) -> bool:
+        return is_orientation(self.nominal, self.unit) and has_unit(self.dispersion)
 
     @property
     def columns(self) -> list[str]:
+        if self.is_turned:
+            rows = [f".{row}" for row in range(len(self.nominal))] if self.nominal.ndim > 1 else [""]
+            return [f"{self.label}{row}.about_{axis}_rad" for row in rows for axis in "xyz"]
         suffix = "_" + self.unit.replace("*", "").replace("^", "").replace("/", "_") if self.unit else ""
         parts = ["xx", "yy", "zz"] if self.is_inertia else "xyz" if self.nominal.size == 3 else range(self.nominal.size)
         return [f"{self.label}.{part}{suffix}" for part in parts] if self.nominal.ndim else [self.label + suffix]
 
-    def draw(self, scenario: Scenario, seed: int, case: int) -> Array:
-        """Each input of each case has a stream of its own, so no draw depends on any other, nor on who makes it."""
+    def draw(self, scenario: Scenario, seed: int, case: int) -> tuple[Array, Array]:
+        """The value, and the numbers for `columns`."""
+        # Each input of each case has a stream of its own, so no draw depends on any other, nor on who makes it.
         rng = np.random.default_rng([seed, case, zlib.crc32(self.stream.encode())])
+        if self.is_turned:
+            rows, shared = np.atleast_2d(self.nominal), rng.bit_generator.state
+            rotations = []
+            for row in rows:
+                if self.dispersion.together:
+                    rng.bit_generator.state = shared
+                rotations.append(self._rotation(row, rng))
+            return np.reshape(list(map(turned, rows, rotations)), self.nominal.shape), np.array(rotations)
+        value = self._value(scenario, rng)
+        if self.nominal.size == 4 and is_orientation(self.nominal, self.unit):
+            return value / np.linalg.norm(value), value
+        return value, np.diag(value) if self.is_inertia else value
+
+    def _rotation(self, nominal: Array, rng: np.random.Generator) -> Array:
+        if self.dispersion.normal is not None:
+            return self.spread * axis_of(nominal, _cut_normal(rng, (3,)))
+        axis, share = axis_of(nominal, rng.standard_normal(3)), rng.uniform()
+        if self.dispersion.between:
+            angle = self.centre + self.spread * (2 * share - 1)
+        else:  # evenly over a ball of rotations, or a disc of tilts
+            angle = self.spread * share ** (1 / (len(nominal) - 1))
+        return angle * axis / np.linalg.norm(axis)
+
+    def _value(self, scenario: Scenario, rng: np.random.Generator) -> Array:
         if self.dispersion.tolerances:
             return scenario.pairs[self.path[1]].sample_misalignment(scenario.vehicle.mass_center, rng)
         shape = () if self.dispersion.together else self.centre.shape
@@ -111,9 +144,9 @@ class Dispersed:
         """The changes that make a case, and their values in the order of `columns`."""
         changes, values = {}, []
         for given in self.inputs:
-            value = given.draw(self.nominal, seed, case)
+            value, numbers = given.draw(self.nominal, seed, case)
             changes[_key(given.path)] = {"value": value.tolist(), "unit": given.unit}
-            values += np.ravel(np.diag(value) if given.is_inertia else value).tolist()
+            values += np.ravel(numbers).tolist()
         return changes, values
 
     def case(self, changes: dict[str, Any]) -> Scenario:
@@ -139,7 +172,14 @@ class Dispersed:
                         continue
                     raise ValueError(f"needs a tolerances table in pairs.{path[1]}")
             stream = name if dispersion.together else label
-            yield Input(label, path, stream, nominal, unit, dispersion, *self._range(dispersion, nominal, unit))
+            if is_orientation(nominal, unit) and has_unit(dispersion):
+                centre, spread = self._range(dispersion, np.zeros(()), "rad")
+            elif nominal.ndim > 1 and not label.endswith("inertia"):
+                angle = ', except by an angle, as in normal = "1 deg"' * is_orientation(nominal, unit)
+                raise ValueError(f'"{label}" is not a quantity or a vector, so it cannot be dispersed{angle}')
+            else:
+                centre, spread = self._range(dispersion, nominal, unit)
+            yield Input(label, path, stream, nominal, unit, dispersion, centre, spread)
 
     def _range(self, dispersion: Dispersion, nominal: Array, unit: str) -> tuple[Array, Array]:
         """The centre and the size of the draws, in SI."""
@@ -177,6 +217,6 @@ def _quantity(written: Any, label: str) -> tuple[Array, str]:
         numbers = np.array(None if isinstance(value, int) else value, float)
     except (TypeError, ValueError):
         numbers = np.array(np.nan)
-    if np.isnan(numbers).any() or (numbers.ndim > 1 and not label.endswith("inertia")):
+    if np.isnan(numbers).any():
         raise ValueError(f'"{label}" is not a quantity or a vector, so it cannot be dispersed')
     return numbers, unit

@@ -1,6 +1,7 @@
 """The page of a Monte Carlo study."""
 
 import math
+import textwrap
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -9,12 +10,13 @@ import numpy as np
 from acs.cmg.assembly import assemble
 from studies.monte_carlo.cases import BINS
 from studies.monte_carlo.findings import Findings
-from studies.monte_carlo.statistics import PERCENTILES, Probability, percentiles
-from studies.report.display import Display, number, time_unit
+from studies.monte_carlo.statistics import PERCENTILES, Influence, Probability, percentiles
+from studies.report.display import Display, counted, listed, number, time_unit
 from studies.report.page import Block, Page, Plot, Table, Tone
-from studies.report.plotting import COLOURS, INK, RED, TimeAxis, legend_above, short
+from studies.report.plotting import COLOURS, INK, RED, TimeAxis, is_narrow, legend_above, short
 from studies.single_run.page import provenance
 from studies.single_run.verdict import label
+from timeline import Requirements
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -40,14 +42,9 @@ def monte_carlo_page(study: Findings, display: Display) -> Page:
     if study.errors:
         case, error = next(iter(study.errors.items()))
         warnings.append(
-            f"{len(study.errors)} cases could not be flown and are left out. The first, case {case}: {error}"
+            f"The figures leave out {counted(len(study.errors), 'case')} that could not be flown. Case {case}: {error}"
         )
-    if (scenario.chaser or scenario).momentum_management == "predictive":
-        warnings.append(
-            "The predictive law plans each case from that case's own drawn values. Real plans are made from nominal "
-            "ones, so these odds are optimistic."
-        )
-    title = f"{label(scenario)}, {study.runs:,} dispersed runs"
+    title = f"{label(scenario)}, {counted(study.runs, 'dispersed run')}"
     if not flown:
         return Page(title, "No case could be flown.", "bad", warnings=warnings)
     if has_gyros:
@@ -59,13 +56,45 @@ def monte_carlo_page(study: Findings, display: Display) -> Page:
         verdict = (
             f"The median final rate is {number(math.degrees(np.nanmedian(study.outputs['final_rate_rad_s'])))} deg/s."
         )
+    if any(one.requirements != Requirements() for one in (scenario, scenario.chaser) if one):
+        verdict += f" It misses a requirement in {_chance(study.probability('unmet'))}."
     measures = list(_measures(study, has_gyros, display))
-    varying = [measure for measure in measures if _varies(study, measure)][:2]
+    varying = [measure for measure in measures if measure.output != "thruster_impulse_Ns" and _varies(study, measure)][
+        :2
+    ]
     blocks: list[Block] = [_percentiles(study, measures), _bands(study, display)]
     if varying:
         blocks += [_histograms(study, varying), *_influences(study, varying)]
-    tone: Tone = "neutral" if not has_gyros else "good" if study.held else "bad"
-    return Page(title, verdict, tone, (), warnings, [*blocks, _dispersions(study), *provenance(scenario)])
+    blocks += [_dispersions(study), *provenance(scenario)]
+    tone: Tone = "bad" if not study.passed else "good" if has_gyros else "neutral"
+    return Page(
+        title, verdict, tone, (), warnings, blocks, _blame(study, varying), *_advice(study, varying or measures)
+    )
+
+
+def _blame(study: Findings, varying: list[Measure]) -> str:
+    if not varying:
+        return "No dispersed input changes the outcome."
+    name = varying[0].name.lower()
+    if not (found := _drivers(study, varying[0])):
+        return f"No one input explains more of the variation in {name} than chance could, so fly more cases."
+    shares = listed([f"{one.input} ({one.share:.0%})" for one in found[:3]])
+    return f"The variation in {name} is best explained by {shares}."
+
+
+def _advice(study: Findings, measures: list[Measure]) -> tuple[str, list[str]]:
+    measure, outputs = measures[0], study.outputs
+    worst = max(
+        np.flatnonzero(study.flown), key=lambda case: (not outputs["passed"][case], outputs[measure.output][case])
+    )
+    size = f"{number(measure.factor * outputs[measure.output][worst])} {measure.unit}"
+    which = "Of all the cases" if outputs["passed"][worst] else "Of the cases that fail"
+    said = f"{which}, case {worst} has the greatest {measure.name.lower()}, {size}. Fly it alone to see why."
+    return said, [f"desat montecarlo scenario.toml --seed {study.seed} --case {worst}"]
+
+
+def _drivers(study: Findings, measure: Measure) -> list[Influence]:
+    return [one for one in study.influences(measure.output) if one.significant][:MOST_INFLUENCES]
 
 
 def _chance(chance: Probability | None) -> str:
@@ -81,11 +110,12 @@ def _measures(study: Findings, has_gyros: bool, display: Display) -> Iterator[Me
     if has_gyros:
         sizes = [
             shown("peak_momentum_Nms", "Peak momentum", "momentum"),
-            shown("thruster_impulse_Ns", "Gas", "impulse"),
+            shown("propellant_kg", "Propellant", "mass"),
         ]
-        # Thrusters cap the peak, so where most cases saturate it is the gas that tells them apart.
+        # Thrusters cap the peak, so where most cases saturate it is the propellant that tells them apart.
         yield from sizes[::-1] if np.nanmean(study.outputs["saturated"]) > 0.5 else sizes
         yield Measure("peak_attitude_error_deg", "Peak error", "deg", 1.0)
+        yield shown("thruster_impulse_Ns", "Thruster impulse", "impulse")
     if study.scenario.stop_rate:
         unit, size = time_unit(float(np.nanmedian(study.outputs["end_s"])))
         yield Measure("end_s", "Time", unit, 1 / size)
@@ -122,9 +152,10 @@ def _bands(study: Findings, display: Display) -> Plot:
         axes.fill_between(times, lowest, highest, color=COLOURS[0], alpha=0.2, linewidth=0, label="5 to 95 %")
         axes.fill_between(times, low, high, color=COLOURS[0], alpha=0.4, linewidth=0, label="25 to 75 %")
         axes.plot(times, median, color=INK, linewidth=0.9, label="median")
+        axes.plot(times, factor * traces.max(axis=0), color=COLOURS[0], linewidth=0.7, label="highest")
         if cmgs := scenario.cmgs:
             capacity = assemble(cmgs, scenario.control_period, scenario.dead_units).state.capacity
-            name = f"{cmgs.saturation_limit:.0%} of the nominal capacity at the start"
+            name = f"{cmgs.saturation_limit:.0%} of capacity"
             axes.axhline(factor * cmgs.saturation_limit * capacity, color=RED, linestyle=":", label=name)
         elif scenario.stop_rate:
             axes.axhline(factor * scenario.stop_rate, color=RED, linestyle=":", label="stop rate")
@@ -133,7 +164,10 @@ def _bands(study: Findings, display: Display) -> Plot:
         time.finish(axes)
         legend_above(axes)
 
-    return Plot("Percentile bands", draw, f"Of each case's largest value in each of {BINS} parts of the run.", 3.2)
+    caption = f"Of each case's true peak in each of {BINS} parts of the run."
+    return Plot(
+        "Percentile bands", draw, caption + " The capacity is the nominal one at the start." * bool(scenario.cmgs), 3.2
+    )
 
 
 def _histograms(study: Findings, measures: list[Measure]) -> Plot:
@@ -148,21 +182,21 @@ def _histograms(study: Findings, measures: list[Measure]) -> Plot:
 
 
 def _influences(study: Findings, measures: list[Measure]) -> Iterator[Block]:
-    ranked = {measure: found[:MOST_INFLUENCES] for measure in measures if (found := study.influences(measure.output))}
+    ranked = {measure: found for measure in measures if (found := _drivers(study, measure))}
     if not ranked:
         return
 
     def draw(figure: "Figure") -> None:
-        for axes, (measure, found) in zip(
-            figure.subplots(len(ranked), squeeze=False)[:, 0], ranked.items(), strict=True
-        ):
+        panels = figure.subplots(len(ranked), squeeze=False, height_ratios=[*map(len, ranked.values())])[:, 0]
+        for axes, (measure, found) in zip(panels, ranked.items(), strict=True):
             axes.barh(range(len(found)), [100 * influence.share for influence in found])
-            axes.set_yticks(range(len(found)), [short(influence.input, 44) for influence in found], fontsize=9)
+            names = [textwrap.fill(short(one.input, 44), 22 if is_narrow(axes) else 44) for one in found]
+            axes.set_yticks(range(len(found)), names, fontsize=9)
             axes.invert_yaxis()
-            axes.set_xlabel(f"Share of the variation in {measure.name.lower()} (%)")
+            axes.set_xlabel(f"Share of {measure.name.lower()} (%)")
 
-    caption = "What each input explains alone. With few runs, small shares are noise."
-    yield Plot("Which inputs matter", draw, caption, 2.4 * len(ranked))
+    caption = "The share of the variation that each input explains alone. Those that chance could give are left out."
+    yield Plot("Which inputs matter", draw, caption, sum(0.7 + 0.34 * len(found) for found in ranked.values()))
     measure, found = next(iter(ranked.items()))
     rows = [(each.input, f"{each.share:.0%}", f"{each.rank_correlation:+.2f}") for each in found[:5]]
     yield Table(f"What drives {measure.name.lower()}", ("Input", "Share", "Rank correlation"), rows, in_terminal=True)

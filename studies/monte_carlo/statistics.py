@@ -23,6 +23,7 @@ class Influence:
     input: str
     share: float  # of the variance of the output's ranks, that this input alone explains
     rank_correlation: float
+    significant: bool  # chance alone would give any of the inputs as much in under 1 study in 20
 
 
 def probability(flags: Array) -> Probability | None:
@@ -48,6 +49,12 @@ def influences(names: Sequence[str], inputs: Iterable[Array], output: Array) -> 
     count = len(output)
     if count < 8 or np.isnan(output).any() or np.ptp(output) == 0:
         return []
+    from scipy.special import betainc
+
+    def chance(explained: float, freedoms: int) -> float:
+        """That an input with no effect explains as much of the variance: the F test."""
+        return float(betainc((count - 1 - freedoms) / 2, freedoms / 2, max(1 - explained, 0.0)))
+
     ranks = _ranks(output)
     ranks -= ranks.mean()
     bins, total, found = min(int(count**0.5 / 1.4), 10), ranks @ ranks, []
@@ -59,7 +66,10 @@ def influences(names: Sequence[str], inputs: Iterable[Array], output: Array) -> 
             between = (np.bincount(members, ranks)[sizes > 0] ** 2 / sizes[sizes > 0]).sum()
             # Less what chance alone would explain with this many bins.
             share = 1 - (1 - between / total) * (count - 1) / (count - (sizes > 0).sum())
-            found.append(Influence(name, max(float(share), 0.0), float(np.corrcoef(order, ranks)[0, 1])))
+            correlation = float(np.corrcoef(order, ranks)[0, 1])
+            # Two tests of every input are as many chances of a false alarm, hence Bonferroni's correction.
+            least = min(chance(between / total, max(int((sizes > 0).sum()) - 1, 1)), chance(correlation**2, 1))
+            found.append(Influence(name, max(float(share), 0.0), correlation, 2 * len(names) * least < 1 - CONFIDENCE))
     return sorted(found, key=lambda influence: -influence.share)
 
 

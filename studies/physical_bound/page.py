@@ -3,30 +3,36 @@
 from collections.abc import Iterator
 
 from studies.physical_bound.finding import Bound
-from studies.report.display import Display
-from studies.report.page import Block, Table, Text
-from timeline import Summary
+from studies.report.display import Display, propellant
+from studies.report.page import Text
+from timeline import Result
 
 
-def bound_blocks(found: Bound, summary: Summary, display: Display) -> Iterator[Block]:
-    yield Text(found.sentence, in_terminal=True)
+def bound_blocks(found: Bound, result: Result, display: Display) -> Iterator[Text]:
+    """In sentences, since a table would set the least peak beside a flown one that met other conditions."""
     if found.finding == "not applicable":
         return
-    peak, least = found.least_peak_Nms, found.least_gas_Ns
-    least_peak = "needs propellant" if peak is None else f"{display.number(peak, 'momentum')} with no propellant"
-    flown = display.number(summary.peak_momentum_Nms, "momentum")
-    rows: list[tuple[str, ...]] = [
-        (display.label("Peak momentum", "momentum"), flown, f"{least_peak}, to end as it began")
-    ]
-    caption = (
-        "The least is from a linear budget with perfect foresight and no gimbal stops. Its peak is with no propellant, "
-        "from any opening momentum, ending where it began. A run that is free to end elsewhere can peak lower."
-    )
+    summary, least = result.summary, found.least_gas_Ns
+    said = "No cluster could fly this day with no propellant and end as it began."
+    if (peak := found.least_peak_Nms) is not None:
+        size = display.amount(peak, "momentum")
+        said = f"To fly this day with no propellant and end as it began, a cluster must hold {size}."
+        if peak > summary.peak_momentum_Nms:
+            how = (
+                "lost control"
+                if summary.control_lost
+                else "fired its thrusters"
+                if summary.thruster_impulse_Ns
+                else "ended with other momentum"
+            )
+            said += f" This run peaked lower, but it {how}."
+    method = "That is by a linear budget with perfect foresight and no gimbal stops. Its peak is from any opening."
     if least is not None:
-        flown, needed = (display.number(one, "impulse") for one in (summary.thruster_impulse_Ns, least))
-        rows.append((display.label("Propellant", "impulse"), flown, f"{needed}, to end as this run did"))
-        caption += (
-            " Its propellant is from this run's opening momentum to its final one, going no further past the "
-            f"saturation limit, and may be up to {display.amount(found.gas_error_Ns or 0.0, 'impulse')} too high."
+        needed = f"{propellant(least, result.scenario, display)} of propellant" if least else "no propellant"
+        said += f" To open and end as this run did, the best law needs {needed}."
+        method += (
+            " Its propellant goes no further past the saturation limit than this run did, "
+            f"and may be up to {display.amount(found.gas_error_Ns or 0.0, 'impulse')} too high."
         )
-    yield Table("What any law could reach", ("", "Flown", "Least"), rows, caption, in_terminal=True)
+    yield Text(said, in_terminal=True)
+    yield Text(method)

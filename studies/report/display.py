@@ -1,53 +1,42 @@
-"""Numbers as people read them, in SI or in the memo's US units."""
+"""Numbers and names in a report's sentences and tables."""
 
-import math
-from dataclasses import dataclass
-from typing import Literal, TypeVar
+from collections.abc import Sequence
 
-from acs.maths.constants import FOOT, FOOT_POUND, POUND, POUND_FORCE
-
-Units = Literal["si", "us"]
-Values = TypeVar("Values")
-
-# For each quantity: its SI unit, its US unit, and the size of the latter in SI.
-_QUANTITIES = {
-    "momentum": ("N m s", "ft lbf s", FOOT_POUND),
-    "torque": ("N m", "ft lbf", FOOT_POUND),
-    "impulse": ("N s", "lbf s", POUND_FORCE),
-    "force": ("N", "lbf", POUND_FORCE),
-    "mass": ("kg", "lb", POUND),
-    "flow": ("kg/s", "lb/s", POUND),
-    "length": ("m", "ft", FOOT),
-}
+from acs.charts.display import Display as Display
+from acs.charts.display import Units as Units
+from acs.charts.display import number as number
+from acs.charts.display import printable as printable
+from acs.charts.display import time_unit as time_unit
+from acs.maths.constants import STANDARD_GRAVITY
+from timeline import Scenario
 
 
-@dataclass(frozen=True)
-class Display:
-    units: Units = "si"
-
-    def unit(self, quantity: str) -> str:
-        return _QUANTITIES[quantity][1] if self.units == "us" else _QUANTITIES[quantity][0]
-
-    def label(self, name: str, quantity: str) -> str:
-        return f"{name} ({self.unit(quantity)})"
-
-    def convert(self, values: Values, quantity: str) -> Values:
-        return values / _QUANTITIES[quantity][2] if self.units == "us" else values  # type: ignore[operator, return-value]
-
-    def number(self, value: float, quantity: str) -> str:
-        return number(self.convert(value, quantity))
-
-    def amount(self, value: float, quantity: str) -> str:
-        return f"{self.number(value, quantity)} {self.unit(quantity)}"
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """As in "1 case" and "2 cases"."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
-def number(value: float | None, digits: int = 3) -> str:
-    """Whole from 100 up, and to `digits` significant figures below."""
-    if value is None:
-        return "-"
-    if abs(value) < 1e-12 or not math.isfinite(value):
-        return "0" if math.isfinite(value) else str(value)
-    return f"{value:,.0f}" if 10 ** (digits - 1) - 0.5 <= abs(value) < 1e12 else f"{value:.{digits}g}"
+def listed(names: Sequence[str]) -> str:
+    """As in "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def propellant_mass(impulse: float, scenario: Scenario) -> float:
+    """What the scenario's thrusters use [kg] for an impulse [N s]."""
+    return impulse / (STANDARD_GRAVITY * scenario.thrusters.specific_impulse) if scenario.thrusters else 0.0
+
+
+def propellant(impulse: float, scenario: Scenario, display: Display) -> str:
+    """As in "0.96 kg (471 N s)"."""
+    return f"{display.amount(propellant_mass(impulse, scenario), 'mass')} ({display.amount(impulse, 'impulse')})"
+
+
+def propellant_headers(display: Display) -> tuple[str, str]:
+    return display.label("Propellant", "mass"), display.label("Impulse", "impulse")
+
+
+def propellant_cells(impulse: float, scenario: Scenario, display: Display) -> tuple[str, str]:
+    return display.number(propellant_mass(impulse, scenario), "mass"), display.number(impulse, "impulse")
 
 
 def pointing_error(degrees: float | None) -> str:
@@ -60,17 +49,6 @@ def elapsed(seconds: float | None) -> str:
         return "-"
     unit, size = time_unit(seconds)
     return f"{number(seconds / size)} {unit}"
-
-
-def time_unit(seconds: float) -> tuple[str, float]:
-    """A unit that suits a time of this length, and its size."""
-    units = (("days", 86400.0, 3), ("h", 3600.0, 3), ("min", 60.0, 20))
-    return next(((name, size) for name, size, least in units if seconds >= least * size), ("s", 1.0))
-
-
-def printable(text: str) -> str:
-    """`text` with control characters, which a terminal would obey, replaced."""
-    return "".join(character if character.isprintable() else " " if character.isspace() else "?" for character in text)
 
 
 def encodable(text: str, stream: object) -> str:

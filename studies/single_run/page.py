@@ -3,8 +3,18 @@
 import math
 from collections.abc import Iterator
 
-from studies.report.display import Display, elapsed, number, pointing_error
+from studies.report.display import (
+    Display,
+    counted,
+    elapsed,
+    number,
+    pointing_error,
+    propellant,
+    propellant_cells,
+    propellant_headers,
+)
 from studies.report.page import Block, Page, Table, Text
+from studies.single_run.blame import blame
 from studies.single_run.close_up import close_up
 from studies.single_run.envelope import envelope_plot
 from studies.single_run.plots import RunPlots
@@ -21,7 +31,9 @@ def run_page(result: Result, display: Display) -> Page:
     about = [Text(result.scenario.description)] if result.scenario.description else []
     blocks = [*about, *run_blocks(result, display), *closing_blocks(result, display)]
     title, figures = label(result.scenario), _figures(result, display)
-    return Page(title, verdict(result, display), tone(result), figures, summary.warnings, blocks)
+    return Page(
+        title, verdict(result, display), tone(result), figures, summary.warnings, blocks, blame(result, display)
+    )
 
 
 def run_blocks(result: Result, display: Display) -> Iterator[Block]:
@@ -51,7 +63,7 @@ def run_blocks(result: Result, display: Display) -> Iterator[Block]:
     if any(any(orbit.vent_impulse_Nms) for orbit in summary.orbits):
         yield plots.vent_impulse()
     if scenario.cmgs or scenario.vents:
-        yield _orbits(summary, display)
+        yield _orbits(result, display)
 
 
 def closing_blocks(result: Result, display: Display) -> Iterator[Block]:
@@ -61,7 +73,9 @@ def closing_blocks(result: Result, display: Display) -> Iterator[Block]:
     yield Table("Mass used", ("By", display.label("Mass", "mass")), used)
     log = [entry for entry in result.events if not entry.event.startswith("eclipse")]
     rows = [(number(entry.t_s), entry.event, entry.id, entry.detail) for entry in log[:MOST_LOG_ROWS]]
-    caption = "events.csv has the eclipses too" + f", and {len(log) - len(rows):,} more rows" * (len(log) > len(rows))
+    caption = "events.csv has the eclipses too" + f", and {counted(len(log) - len(rows), 'more row')}" * (
+        len(log) > len(rows)
+    )
     yield Table("Event log", ("Time (s)", "Event", "Id", "Detail"), rows, caption + ".", folded=True)
     yield left_out_table(result.summary)
     yield from provenance(result.scenario)
@@ -85,9 +99,11 @@ def left_out_table(summary: Summary) -> Table:
     return Table("Torques left out", headers, rows, caption, [bool(torque.warning) for torque in summary.left_out])
 
 
-def provenance(scenario: Scenario) -> Iterator[Table]:
-    for title, heading, notes in (("Assumed", "Why", scenario.assumed), ("Calibrated", "To what", scenario.calibrated)):
-        rows = [(key, _brief(scenario.written(key)), note) for key, note in notes.items()]
+def provenance(*scenarios: Scenario) -> Iterator[Table]:
+    """What several scenarios share is listed once."""
+    for title, heading in (("Assumed", "Why"), ("Calibrated", "To what")):
+        notes = ((one, key, note) for one in scenarios for key, note in getattr(one, title.lower()).items())
+        rows = list(dict.fromkeys((key, _brief(one.written(key)), note) for one, key, note in notes))
         yield Table(f"{title} values", ("Key", "Value", heading), rows, folded=title == "Calibrated")
 
 
@@ -103,7 +119,7 @@ def _figures(result: Result, display: Display) -> list[tuple[str, str]]:
     return [
         ("Peak momentum", display.amount(summary.peak_momentum_Nms, "momentum")),
         ("Capacity at the end", display.amount(summary.capacity_Nms, "momentum")),
-        ("Thruster gas", display.amount(summary.thruster_impulse_Ns, "impulse")),
+        ("Propellant", propellant(summary.thruster_impulse_Ns, result.scenario, display)),
         ("Peak attitude error", f"{pointing_error(summary.peak_attitude_error_deg)} deg"),
         ("Gain, phase margin", f"{number(summary.gain_margin_dB)} dB, {number(summary.phase_margin_deg, 2)} deg"),
     ]
@@ -141,8 +157,9 @@ def _shortfall(summary: Summary, display: Display) -> Table:
     return Table("Torque not delivered", headers, rows, "What the controller asked for and the cluster could not give.")
 
 
-def _orbits(summary: Summary, display: Display) -> Table:
+def _orbits(result: Result, display: Display) -> Table:
     """Orbit by orbit, or for a long run in groups of about a day."""
+    summary = result.summary
     size = 1 if len(summary.orbits) <= MOST_ORBITS_SHOWN else round(86400 * len(summary.orbits) / summary.end_s) or 1
     groups = [summary.orbits[first : first + size] for first in range(0, len(summary.orbits), size)]
     rows, flagged = [], []
@@ -156,11 +173,11 @@ def _orbits(summary: Summary, display: Display) -> Table:
                 display.number(length, "momentum"),
                 *(f"{axis / length:.3f}" if length else "-" for axis in impulse),
                 display.number(max(orbit.peak_momentum_Nms for orbit in group), "momentum"),
-                display.number(sum(orbit.thruster_impulse_Ns for orbit in group), "impulse"),
+                *propellant_cells(sum(orbit.thruster_impulse_Ns for orbit in group), result.scenario, display),
                 "no" if not full else "yes" if size == 1 else f"in {full}",
             )
         )
     vents, peak = display.label("Vent impulse", "momentum"), display.label("Peak momentum", "momentum")
-    headers = ("Orbit", vents, "x", "y", "z", peak, display.label("Gas", "impulse"), "Saturated")
+    headers = ("Orbit", vents, "x", "y", "z", peak, *propellant_headers(display), "Saturated")
     caption = "x, y and z are the direction cosines of the vents' impulse, in body axes."
     return Table("Orbit by orbit", headers, rows, caption, flagged, in_terminal=True, folded=size > 1)

@@ -34,7 +34,11 @@ def timeline_table(scenario: Scenario, display: Display) -> Iterator[Table]:
     headers = (reading.noun.title(), "As written", "Start (UTC)", "Duration", "Amount", "Event", "Remark")
     hidden = len(reading.rows) - len(rows)
     caption = " ".join(
-        (*reading.notes, "A size in brackets is the vent's own.", *[f"{hidden:,} more are not shown."] * bool(hidden))
+        (
+            *reading.notes,
+            "A size in brackets is the vent's own.",
+            *[f"The table leaves out {hidden:,} more."] * bool(hidden),
+        )
     )
     yield Table(
         f"Timeline as read from {reading.file}", headers, rows, caption, flagged, folded=len(rows) > MOST_ROWS_OPEN

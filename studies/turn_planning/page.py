@@ -6,10 +6,21 @@ import numpy as np
 
 from acs.guidance import paths
 from acs.jit.records import Array
-from studies.report.display import Display, elapsed, number
-from studies.report.page import Block, Page, Plot, Table, Text
+from studies.report.display import (
+    Display,
+    elapsed,
+    listed,
+    number,
+    propellant,
+    propellant_cells,
+    propellant_headers,
+    propellant_mass,
+)
+from studies.report.page import Block, Page, Plot, Table, Text, Tone
 from studies.report.plotting import COLOURS, INK, RED, TimeAxis, legend_above
-from studies.single_run.verdict import label, loss_cause
+from studies.single_run.blame import blame
+from studies.single_run.page import provenance
+from studies.single_run.verdict import LOSS_CAUSES, label, loss_cause, misses
 from studies.single_run.verdict import outcome as run_outcome
 from studies.turn_planning.flights import ARRIVED_DEG, Flight
 from studies.turn_planning.outcome import Outcome
@@ -17,7 +28,7 @@ from studies.turn_planning.outcome import Outcome
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_TITLES = {"flown": "Planned turn", "eigenaxis": "Direct turn", "shortest": "Shortest with no gas"}
+_TITLES = {"flown": "Planned turn", "eigenaxis": "Direct turn", "shortest": "Shortest with no propellant"}
 
 
 def slew_page(outcome: Outcome, display: Display) -> Page:
@@ -28,14 +39,40 @@ def slew_page(outcome: Outcome, display: Display) -> Page:
         ("Capacity", display.amount(flown.result.summary.capacity_Nms, "momentum")),
     ]
     if scenario.uses_thrusters:
-        figures.append(("Gas saved", display.amount(outcome.direct.gas - flown.gas, "impulse")))
+        figures.append(("Propellant saved", propellant(outcome.direct.gas - flown.gas, scenario, display)))
     blocks: list[Block] = [_table(outcome, display), *_method(outcome), _momentum(outcome, display), _angles(outcome)]
-    if scenario.assumed:
-        blocks.append(Table("Assumed values", ("Key", "Why"), list(scenario.assumed.items()), folded=True))
-    verdict = " ".join(filter(None, [_planned(outcome, display), _shortest(outcome), _direct(outcome, display)]))
-    return Page(
-        f"Slew: {label(scenario)}", verdict, "good" if flown.is_clean else "bad", figures, outcome.warnings(), blocks
+    blocks += provenance(scenario)
+    verdict = " ".join(
+        filter(
+            None,
+            [
+                _planned(outcome, display),
+                *misses(flown.result.summary, flown.result.scenario, display),
+                _shortest(outcome),
+                _direct(outcome, display),
+            ],
+        )
     )
+    tone: Tone = "good" if flown.is_clean and flown.result.summary.passed else "bad"
+    opening = _blame(outcome, display), *_advice(outcome)
+    return Page(f"Slew: {label(scenario)}", verdict, tone, figures, outcome.warnings(), blocks, *opening)
+
+
+def _blame(outcome: Outcome, display: Display) -> str:
+    """Of the planned turn, unless only the direct one is in trouble."""
+    name = "eigenaxis" if outcome.flown.is_clean and not outcome.direct.is_clean else "flown"
+    said = blame(outcome.flights[name].result, display)
+    return f"In the {_TITLES[name].lower()}, {said[0].lower()}{said[1:]}"
+
+
+def _advice(outcome: Outcome) -> tuple[str, list[str]]:
+    if outcome.flown.is_clean:
+        return "The written scenario flies the plan, so you can add events or failures to it.", [
+            "desat run scenario.toml"
+        ]
+    if outcome.shortest:
+        return "Allow the turn that longer time.", ["desat run shortest/scenario.toml"]
+    return "Try a longer slew.duration, another initial.momentum, or a larger cmgs.momentum.", []
 
 
 def _time(flight: Flight) -> str:
@@ -48,45 +85,46 @@ def _fate(flight: Flight, display: Display) -> str:
     if summary.saturated:
         parts.append("saturates")
     if summary.control_lost:
-        parts.append("loses control" + (f" ({cause})" if (cause := loss_cause(summary)) else ""))
+        parts.append("loses control" + (f" to {LOSS_CAUSES[cause]}" if (cause := loss_cause(summary)) else ""))
     if flight.gas:
-        parts.append(f"uses {display.amount(flight.gas, 'impulse')} of gas")
+        parts.append(f"uses {propellant(flight.gas, flight.result.scenario, display)} of propellant")
     if flight.miss_deg > ARRIVED_DEG:
         parts.append(f"ends {number(flight.miss_deg, 2)} deg from its target")
     if flight.momentum_miss:
         parts.append(f"ends {display.amount(flight.momentum_miss, 'momentum')} from slew.momentum")
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+    return listed(parts)
 
 
 def _planned(outcome: Outcome, display: Display) -> str:
     flown, plan = outcome.flown, outcome.plan
     if flown.is_clean:
         peak = display.amount(flown.result.summary.peak_momentum_Nms, "momentum")
-        return f"The planned turn flies in {_time(flown)} with no gas and no saturation, and peaks at {peak}."
+        return f"The planned turn flies in {_time(flown)} with no propellant and no saturation, and peaks at {peak}."
     if plan.fits:
         return f"A path fits the envelope in {_time(flown)}, but in flight it {_fate(flown, display)}."
     if plan.turn.scenario.uses_thrusters:
-        need = f"The best needs {display.amount(plan.gas, 'impulse')} of gas, in well-timed burns"
+        need = f"The best needs {propellant(plan.gas, plan.turn.scenario, display)}, in well-timed burns"
     else:
         need = f"The best lacks {display.amount(plan.gas, 'momentum')} of angular impulse, with no thrusters to give it"
-    return f"No path was found that fits in {_time(flown)} without gas. {need}; in flight it {_fate(flown, display)}."
+    need += f"; in flight it {_fate(flown, display)}"
+    return f"No path was found that fits in {_time(flown)} without propellant. {need}."
 
 
 def _shortest(outcome: Outcome) -> str:
     if outcome.shortest:
-        turn = outcome.shortest.turn
-        return (
-            f'The shortest time found with no gas is {_time(outcome.shortest)}: slew.duration = "{turn.duration:g} s".'
-        )
+        setting = f'slew.duration = "{outcome.shortest.turn.duration:g} s"'
+        return f"The shortest time found with no propellant is {_time(outcome.shortest)}: {setting}."
     if outcome.longest_tried:
-        return f"No longer time that was tried, up to {elapsed(outcome.longest_tried)}, flies without gas either."
+        return (
+            f"No longer time that was tried, up to {elapsed(outcome.longest_tried)}, flies without propellant either."
+        )
     return ""
 
 
 def _direct(outcome: Outcome, display: Display) -> str:
     if outcome.direct.is_clean:
         peak = display.amount(outcome.direct.result.summary.peak_momentum_Nms, "momentum")
-        return f"The direct turn needs no gas, and peaks at {peak}."
+        return f"The direct turn needs no propellant, and peaks at {peak}."
     return f"The direct turn {_fate(outcome.direct, display)}."
 
 
@@ -112,7 +150,7 @@ def _method(outcome: Outcome) -> list[Text]:
 def _table(outcome: Outcome, display: Display) -> Table:
     headers = (
         *("Turn", "Time", "Outcome", display.label("Planned peak", "momentum"), display.label("Peak", "momentum")),
-        *(display.label("Gas", "impulse"), "Final error (deg)"),
+        *(*propellant_headers(display), "Final error (deg)"),
     )
     rows = [
         (
@@ -121,7 +159,7 @@ def _table(outcome: Outcome, display: Display) -> Table:
             run_outcome(flight.result.summary),
             display.number(flight.plan.peak, "momentum") if flight.plan else "-",
             display.number(flight.result.summary.peak_momentum_Nms, "momentum"),
-            display.number(flight.gas, "impulse"),
+            *propellant_cells(flight.gas, flight.result.scenario, display),
             f"{flight.miss_deg:.3f}",
         )
         for name, flight in outcome.flights.items()
@@ -134,19 +172,19 @@ def _table(outcome: Outcome, display: Display) -> Table:
 def _momentum(outcome: Outcome, display: Display) -> Plot:
     flights, plan, cmgs = outcome.flights, outcome.plan, outcome.plan.turn.scenario.cmgs
     assert cmgs is not None
-    has_gas, longest = any(one.gas for one in flights.values()), max(flights.values(), key=lambda one: one.turn.end)
+    fires, longest = any(one.gas for one in flights.values()), max(flights.values(), key=lambda one: one.turn.end)
 
     def sizes(momenta: Array) -> Array:
         return display.convert(np.linalg.norm(momenta, axis=1), "momentum")
 
     def draw(figure: "Figure") -> None:
-        panels = figure.subplots(1 + has_gas, sharex=True, squeeze=False, height_ratios=[3, 1.3][: 1 + has_gas])[:, 0]
+        panels = figure.subplots(1 + fires, sharex=True, squeeze=False, height_ratios=[3, 1.3][: 1 + fires])[:, 0]
         time, axes = TimeAxis(longest.turn.end), panels[0]
         for colour, (name, flight) in zip(COLOURS, flights.items(), strict=False):
             time.line(axes, flight.times, sizes(flight.momentum), color=colour, label=_TITLES[name].lower())
-            if has_gas:
-                gas = display.convert(flight.result.columns["thruster_impulse_Ns"].values, "impulse")
-                time.line(panels[1], flight.times, gas, color=colour)
+            if fires:
+                used = flight.result.columns["thruster_impulse_Ns"].values * propellant_mass(1, flight.result.scenario)
+                time.line(panels[1], flight.times, display.convert(used, "mass"), color=colour)
         time.line(axes, plan.times, sizes(plan.momentum), color=INK, linestyle=(0, (2, 4)), label="the plan")
         capacity = display.convert(longest.result.columns["capacity_Nms"].values, "momentum")
         time.line(axes, longest.times, capacity, color=RED, label="capacity")
@@ -155,14 +193,14 @@ def _momentum(outcome: Outcome, display: Display) -> Plot:
         axes.set_ylim(bottom=0)
         axes.set_ylabel(display.label("Momentum", "momentum"))
         legend_above(axes)
-        if has_gas:
-            panels[1].set_ylabel(display.label("Gas", "impulse"))
+        if fires:
+            panels[1].set_ylabel(display.label("Propellant", "mass"))
         time.finish(panels[-1])
 
     caption = (
         "The capacity is the envelope's least radius. Wheels and single-gimbal units hold more in some directions."
     )
-    return Plot("Momentum against capacity", draw, caption * (cmgs.kind != "double-gimbal"), 3.4 + 1.3 * has_gas)
+    return Plot("Momentum against capacity", draw, caption * (cmgs.kind != "double-gimbal"), 3.4 + 1.3 * fires)
 
 
 def _turned(flight: Flight) -> Array:

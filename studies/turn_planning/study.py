@@ -123,7 +123,7 @@ def slew(
     flights = plan_and_fly(planner, turn)
     if not flights:
         raise SimulationError(
-            f"{turn.scenario.source}: slew: the solver converged on no path, with gas or without, so there is no "
+            f"{turn.scenario.source}: slew: the solver converged on no path, with or without thrust, so there is no "
             "verdict; try another slew.duration, or a larger slew.torque_weight"
         )
     report(2, 4)

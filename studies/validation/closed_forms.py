@@ -153,5 +153,5 @@ def _budget() -> Iterator[Figure]:
         3600, cmgs=wheels | {"momentum": 10, "torque_limit": 2}, thrusters=thrusters, events=events
     ).summary
     removed = impulse - unloaded.final_momentum_Nms[2]
-    gas, name = 1e3 * sum(unloaded.consumed_kg.values()) / removed, "Gas for each N m s that thrusters unload"
+    gas, name = 1e3 * sum(unloaded.consumed_kg.values()) / removed, "Propellant for each N m s that thrusters unload"
     yield name, "1 / (r g Isp)", 1e3 / (arm * STANDARD_GRAVITY * 60), gas, "g", 0.01

@@ -106,7 +106,17 @@ class Validation(Study):
             figures,
             warnings=station_turn.warnings(),
             blocks=[*blocks, Text(self.verdict, True)],
+            blame=self._blame(),
+            advice="A mismatch is a fault in desat or in a library: do not rely on that model until it is mended."
+            if not self.held
+            else "Before you rely on a model, read the notes under its table, which explain each difference.",
         )
+
+    def _blame(self) -> str:
+        verdict, kind = ("known", "known disagreement") if self.held else ("mismatch", "mismatch")
+        sources = Counter(check.source for check in self.checks if check.verdict == verdict)
+        where = "; ".join(f"{source} ({count})" for source, count in sources.items())
+        return f"The figures with a {kind} are under: {where}." if sources else ""
 
     def tallies(self) -> tuple[Table, Table]:
         """The checks by verdict, and the matches that are not independent by reason."""

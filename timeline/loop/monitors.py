@@ -8,7 +8,7 @@ from acs.jit.compiling import kernel
 from acs.maths.constants import TICK
 from acs.maths.rotations import to_matrix
 from acs.maths.vectors import Vec3, dot, matvec, norm, put, sub, vec
-from timeline.loop.recording import settle
+from timeline.loop.recording import record_peak, settle
 from timeline.loop.state import (
     CONTROL_LOST,
     CONTROL_REGAINED,
@@ -37,6 +37,8 @@ def monitor(loop: Loop, arrival: Arrival, span: float) -> int:
         signals |= SLOWED
     if len(loop.cluster.rotors) > 0:
         signals |= _monitor_momentum(loop, arrival, span)
+    else:
+        record_peak(loop, math.sqrt(rate_squared))
     if loop.plant.controlled:
         signals |= _monitor_error(loop, arrival.tracking.attitude_error, span)
     return signals
@@ -50,6 +52,7 @@ def _monitor_momentum(loop: Loop, arrival: Arrival, span: float) -> int:
     unsaturated_so_far = not monitors.ever_saturated
     signals = _monitor_saturation(loop, span)
     monitors.orbit_peak_momentum = max(monitors.orbit_peak_momentum, size)
+    record_peak(loop, size)
     is_peak = size > monitors.peak_momentum
     if is_peak:
         monitors.peak_momentum, monitors.peak_time = size, now

@@ -42,6 +42,13 @@ def settle(totals: ImpulseTotals, accounts: Records, schedule: Schedule, body: B
 
 
 @kernel
+def record_peak(loop: Loop, size: float) -> None:
+    """The latest sample keeps the largest value that any step reaches before the next."""
+    sample = loop.recorder.samples[max(loop.recorder.cursor.count - 1, 0)]
+    sample.peak = max(sample.peak, size)
+
+
+@kernel
 def record(loop: Loop, arrival: Arrival, tick: int) -> None:
     recorder, step = loop.recorder, arrival.step
     row, span = recorder.cursor.count, (tick - loop.body.now) * TICK
@@ -52,6 +59,7 @@ def record(loop: Loop, arrival: Arrival, tick: int) -> None:
     put(sample.cluster_momentum, step.cluster_momentum)
     put(sample.total_momentum, step.momentum)
     sample.error = norm(arrival.tracking.attitude_error)
+    sample.peak = norm(step.cluster_momentum if len(loop.cluster.rotors) > 0 else step.rate)
     sample.capacity = loop.cluster.state.capacity
     sample.thruster_time = loop.jets.valves.on_time
     for index in range(len(loop.cluster.joints)):

@@ -107,6 +107,7 @@ class Sample:
     error: float
     capacity: float
     thruster_time: float
+    peak: float  # of the cluster's momentum, or with no cluster of the body rate, until the next sample
 
 
 class SampleCursor:

@@ -32,7 +32,7 @@ class Supervisor:
         if flight.pulse_count > limits.PULSES:
             self._run.event_log.warn(
                 f"The thrusters fired {flight.pulse_count:,} times, and only the first {limits.PULSES:,} pulses are "
-                "kept and plotted. The gas and the count are of them all."
+                "kept and plotted. The propellant and the count are of them all."
             )
 
     def _saturated(self) -> None:

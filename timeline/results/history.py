@@ -45,7 +45,12 @@ def columns(scenario: Scenario, recorder: Recorder, laws: Mapping[str, Law]) -> 
     if scenario.is_controlled:
         yield Column("attitude_error_deg", np.degrees(samples["error"]), "deg", "angle from the commanded attitude")
     if scenario.thrusters and scenario.uses_thrusters:
-        yield Column("thruster_impulse_Ns", scenario.thrusters.thrust * samples["thruster_time"], "N s", "gas so far")
+        yield Column(
+            "thruster_impulse_Ns",
+            scenario.thrusters.thrust * samples["thruster_time"],
+            "N s",
+            "thrusters' impulse so far",
+        )
     # Not "H", because netCDF tools and spreadsheets that ignore case would confuse it with "h".
     yield from _vector("total_{}_Nms", samples["total_momentum"], "N m s", "vehicle and cluster momentum, inertial")
     if scenario.orbit:

@@ -36,13 +36,16 @@ def check(scenario: ScenarioData) -> None:
 
 def _check_size(scenario: ScenarioData) -> None:
     duration = scenario.duration
-    if duration > limits.DURATION_S:
-        raise BadKey("duration", f"is {duration / 86400:,.0f} days; the limit is {limits.DURATION_S / 86400:.0f}")
+    if (excess := duration - limits.DURATION_S) > 0:
+        over = f"{excess / 86400:,.0f} days" if excess >= 2 * 86400 else f"{excess:g} s"
+        raise BadKey("duration", f"is {over} over the limit of {limits.DURATION_S / 86400:.0f} days")
     if (rows := duration / scenario.sample_period) > limits.SAMPLES:
         least = duration / limits.SAMPLES
-        raise BadKey("sample", f"gives {rows:,.0f} rows; the limit is {limits.SAMPLES:,}, so use over {least:.2g} s")
+        raise BadKey(
+            "sample", f"gives {math.ceil(rows):,} rows; the limit is {limits.SAMPLES:,}, so use over {least:.2g} s"
+        )
     if (periods := duration * scenario.control.rate) > limits.CONTROL_PERIODS:
-        raise BadKey("control.rate", f"gives {periods:,.0f} updates; the limit is {limits.CONTROL_PERIODS:,}")
+        raise BadKey("control.rate", f"gives {math.ceil(periods):,} updates; the limit is {limits.CONTROL_PERIODS:,}")
     if (steps := duration * math.hypot(*scenario.initial.rate or (0,)) / scenario.step_angle) > limits.STEPS:
         raise BadKey("initial.rate", f"needs {steps:,.0f} steps; the limit is {limits.STEPS:,}, so shorten the run")
     total = 0
@@ -82,7 +85,9 @@ def _check_control(scenario: ScenarioData) -> None:
     if control.attitude and not scenario.pointing_mode.holds_attitude:
         raise BadKey("control.attitude", f"means nothing in {scenario.mode} mode; remove it, or add a slew event")
     if control.thrusters and scenario.is_controlled and scenario.thrusters is None:
-        raise BadKey("control.thrusters", "needs a [thrusters] table with their nozzles and gas; add one, or set false")
+        raise BadKey(
+            "control.thrusters", "needs a [thrusters] table with their nozzles and propellant; add one, or set false"
+        )
     if scenario.thrusters and scenario.cmgs and scenario.uses_thrusters:
         if cheapest_trios(scenario.thrusters.torques(scenario.vehicle.mass_center))[2] == 0:
             raise BadKey("thrusters.nozzles", "cannot give torque both ways about all three axes; add or turn nozzles")

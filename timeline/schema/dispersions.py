@@ -15,7 +15,7 @@ class Dispersion(Spec):
     """How a Monte Carlo study draws the values that `key` names."""
 
     key: Name  # dotted; * stands for every vent in use, timed event, device or pair
-    normal: Written | None = None  # one standard deviation, cut off at three
+    normal: Written | None = None  # one standard deviation, cut off at three; an angle turns an attitude or direction
     uniform: Written | None = None  # either way
     between: tuple[Written, Written] | None = None  # uniform, in place of the value
     tolerances: Flag | None = None  # a pair's misalignment, from its mounting tolerances

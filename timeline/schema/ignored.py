@@ -36,7 +36,7 @@ def _ignored(scenario: ScenarioData) -> Iterator[tuple[list[str], str]]:
         yield _given(f"devices.{name}", scenario.devices[name], "detumble_gain"), 'the mode is never "detumble"'
     yield (
         ["[slew]"] * bool(scenario.slew),
-        "only `desat slew` plans that turn. The scenario.toml that it writes flies it",
+        "only desat slew plans that turn. The scenario.toml that it writes flies it",
     )
     if not scenario.is_controlled:
         keys = _given(

@@ -52,7 +52,7 @@ def check_operations(scenario: ScenarioData) -> None:
             hint = suggestion(event.undock, visitors) if visitors else "Add one."
             raise BadKey(f"{key}.undock", f'no dock event has the id "{event.undock}". {hint}')
         if isinstance(event, UnloadEvent) and scenario.thrusters is None:
-            raise BadKey(f"{key}.unload", "needs a [thrusters] table with their nozzles and gas; add one")
+            raise BadKey(f"{key}.unload", "needs a [thrusters] table with their nozzles and propellant; add one")
         if isinstance(event, ModeEvent) and event.aim.mode.detumbles:
             _check_detumble(f"{key}.mode", scenario)
     mode, attitude, tried = scenario.pointing_mode, scenario.control.attitude, set()

@@ -1,5 +1,7 @@
 """Refuses at once the runs whose histories would not fit in memory."""
 
+import math
+
 from acs.cmg.cluster import JOINTS, SPIN
 from acs.jit.records import dtype_of
 from disturbances.protocol import LEVELS
@@ -20,7 +22,7 @@ def check_memory(*scenarios: Scenario) -> None:
         what = "a history" if len(scenarios) == 1 else f"these {len(scenarios)} runs histories"
         least = 1.05 * largest.sample_period * size / limits.HISTORY_BYTES  # enough to stay over when rounded
         raise InputError(
-            f"{largest.source}: sample: gives {what} of {size / 1e9:.2f} GB; the limit is "
+            f"{largest.source}: sample: gives {what} of {math.ceil(size / 1e7) / 100:.2f} GB; the limit is "
             f"{limits.HISTORY_BYTES / 1e9:g} GB, so use over {least:.2g} s"
         )
 

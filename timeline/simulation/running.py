@@ -86,6 +86,7 @@ class _Processes:
 def _gathered(run: Run, processes: _Processes, controller: Design | None) -> Result:
     scenario, capture = run.scenario, processes.capture
     run.flight.record_last_sample()
+    recorder = run.flight.loop.recorder
     processes.supervisor.report()
     processes.events.report()
     processes.planning.report()
@@ -104,8 +105,9 @@ def _gathered(run: Run, processes: _Processes, controller: Design | None) -> Res
         run.event_log.spans,
         run.flight.pulses(),
         run.flight.impulses(),
-        {column.name: column for column in columns(scenario, run.flight.loop.recorder, run.laws)},
+        {column.name: column for column in columns(scenario, recorder, run.laws)},
         chaser,
+        recorder.samples["peak"][: recorder.cursor.count],
     )
 
 
