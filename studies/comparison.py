@@ -37,6 +37,10 @@ class Comparison(Study):
     def held(self) -> bool:
         return all(result.summary.held for result in self.results)
 
+    @property
+    def passed(self) -> bool:
+        return all(result.summary.passed for result in self.results)
+
     def to_dict(self) -> dict[str, Any]:
         return {"format": FORMAT, "runs": [result.summary.to_dict() for result in self.results]}
 

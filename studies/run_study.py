@@ -37,6 +37,10 @@ class RunStudy(Study):
     def held(self) -> bool:
         return self.result.summary.held
 
+    @property
+    def passed(self) -> bool:
+        return self.result.summary.passed
+
     @cached_property
     def _file_warnings(self) -> list[str]:
         flights = {"attitude.aem": self.result, "chaser-attitude.aem": self.result.chaser}

@@ -20,8 +20,13 @@ class Study:
 
     @property
     def held(self) -> bool:
-        """False if something saturated or lost control, which is what `--check` asks."""
+        """False if something saturated or lost control."""
         return True
+
+    @property
+    def passed(self) -> bool:
+        """False if something did not hold or missed a requirement, which is what `--check` asks."""
+        return self.held
 
     @property
     def _checkpoint(self) -> Path | None:

@@ -25,6 +25,7 @@ from .schema.constraints import KeepOut as KeepOut
 from .schema.constraints import Order as Order
 from .schema.dispersions import Dispersion as Dispersion
 from .schema.reading import TimelineReading as TimelineReading
+from .schema.requirements import Requirements as Requirements
 from .simulation.blocks import interconnect as interconnect
 from .simulation.memory import check_memory as check_memory
 from .simulation.running import simulate as simulate

@@ -86,7 +86,7 @@ class Options(Output):
     skip_unknown: Switch = False
     """Leave out the timeline's rows that name nothing in the scenario, and list them."""
     check: Switch = False
-    """Exit with status 1 if a run saturates or loses control."""
+    """Exit with status 1 if a run saturates, loses control or misses a requirement."""
 
     def load(self, source: str) -> "Scenario":
         """The scenario with `--set`, then `--timeline`, then `--fail` applied. A sheet's events can be set too."""
@@ -110,7 +110,7 @@ class Options(Output):
 
     def deliver(self, study: "studies.Study", *words: str) -> int:
         super().deliver(study, *words)
-        return int(self.check and not study.held)
+        return int(self.check and not study.passed)
 
 
 @Parameter(name="*")

@@ -74,8 +74,13 @@ class StoredRun(Stored):
 
     @property
     def held(self) -> bool:
-        """What `--check` asks."""
+        """Whether it neither saturated nor lost control."""
         return self.summary.held
+
+    @property
+    def passed(self) -> bool:
+        """What `--check` asks."""
+        return self.summary.passed
 
     @cached_property
     def history(self) -> "xarray.Dataset":

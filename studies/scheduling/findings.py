@@ -44,6 +44,11 @@ class Findings:
         return self.after.summary.held
 
     @property
+    def passed(self) -> bool:
+        """Whether it also meets the requirements."""
+        return self.after.summary.passed
+
+    @property
     def drift_Nms(self) -> float:
         """How far the cluster's momentum ends from where it began."""
         momentum = vector(self.after, "h{}_Nms")

@@ -44,15 +44,33 @@ def label(scenario: Scenario) -> str:
 def outcome(summary: Summary) -> str:
     """Two or three words, for a table."""
     troubles = ["saturates"] * summary.saturated + ["loses control"] * summary.control_lost
+    troubles += [f"misses {' and '.join(summary.unmet)}"] * bool(summary.unmet)
     return ", ".join(troubles) or "holds"
 
 
 def tone(result: Result) -> Tone:
-    failed = not result.summary.held or result.summary.stable is False
+    failed = not result.summary.passed or result.summary.stable is False
     return "bad" if failed else "good" if result.scenario.is_controlled else "neutral"
 
 
 def verdict(result: Result, display: Display) -> str:
+    return " ".join([_flight(result, display), *misses(result.summary, result.scenario, display)])
+
+
+def misses(summary: Summary, scenario: Scenario, display: Display) -> list[str]:
+    """A sentence for each requirement that is not met."""
+    required, (most, unit) = scenario.requirements, scenario.requirements.most_propellant
+    kind, used = ("mass", summary.propellant_kg) if unit == "kg" else ("impulse", summary.thruster_impulse_Ns)
+    error, allowed = summary.peak_attitude_error_deg, math.degrees(required.pointing or 0.0)
+    figures = {
+        "margin": f"{summary.margin or 0:.1%} of the envelope stays free, and {required.margin or 0:.1%} must",
+        "propellant": f"it uses {display.amount(used, kind)}, and may use {display.amount(min(most, used), kind)}",
+        "pointing": f"the error reaches {pointing_error(error)} deg, and may reach {allowed:.3g} deg",
+    }
+    return [f"It misses the {name} requirement: {figures[name]}." for name in summary.unmet]
+
+
+def _flight(result: Result, display: Display) -> str:
     summary, scenario = result.summary, result.scenario
     if not scenario.is_controlled:
         rate = f"{number(math.degrees(summary.final_rate_rad_s))} deg/s"

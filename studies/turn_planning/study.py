@@ -58,6 +58,11 @@ class SlewStudy(Study):
         """False unless the plan flew to its end with no gas, no saturation and no loss of control."""
         return self._outcome.flown.is_clean
 
+    @property
+    def passed(self) -> bool:
+        """Whether that flight also met the requirements."""
+        return self.held and self._outcome.flown.result.summary.passed
+
     def to_dict(self) -> dict[str, Any]:
         outcome, plan = self._outcome, self._outcome.plan
         has_gas = plan.turn.scenario.uses_thrusters

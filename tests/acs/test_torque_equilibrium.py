@@ -108,7 +108,9 @@ def test_only_this_mode_has_a_lean():
     assert simulate(station(orbits=0.01, control={"mode": "local-vertical"})).summary.peak_lean_deg is None
 
 
-@pytest.mark.parametrize("change", [{"slew": {"value": [0, 0, 1], "unit": "deg"}, "duration": 1500}, {"mode": "local-vertical"}])
+@pytest.mark.parametrize(
+    "change", [{"slew": {"value": [0, 0, 1], "unit": "deg"}, "duration": 1500}, {"mode": "local-vertical"}]
+)
 def test_a_slew_or_another_mode_ends_the_lean(change):
     events = [{"torque": [12, 0, 0], "duration": 1000}, change | {"start": 2000}]
     result = simulate(station(orbits=1.5, control={"error_limit": "0.1 deg"}, events=events))

@@ -185,6 +185,7 @@ class Flight:
 
     def refit(self, cluster: Cluster) -> None:
         self.loop = self.loop._replace(cluster=cluster)
+        self.loop.monitors.gauged_reach = 0.0
 
     @property
     def is_controlled(self) -> bool:

@@ -23,6 +23,7 @@ from timeline.loop.state import (
 )
 
 RELIEF_GAP = 0.02  # of the envelope, so that riding the limit is one episode
+MARGIN_ERROR = 5e-4  # of the envelope
 REGAINED = 0.25  # of the error limit
 
 
@@ -71,7 +72,9 @@ def _monitor_saturation(loop: Loop, span: float) -> int:
     working = sub(vec(state.momentum_body), vec(state.dying_momentum))
     size, before = norm(working), monitors.usage
     near = size > (min(limit, monitors.wake_above_usage) - 2.0 * RELIEF_GAP) * state.capacity
-    monitors.reach = reach_toward(loop.cluster, working, loop.scratch) if near else state.capacity
+    monitors.reach = state.capacity
+    if near or (loop.plant.measures_margin and _may_be_fullest(loop, working)):
+        _gauge(loop, working, near)
     monitors.usage = size / monitors.reach if monitors.reach > 0.0 else 1.0
     if monitors.usage >= limit:
         monitors.orbit_saturated = monitors.ever_saturated = True
@@ -84,6 +87,35 @@ def _monitor_saturation(loop: Loop, span: float) -> int:
         monitors.saturated = False
         return RELIEVED
     return 0
+
+
+@kernel
+def _gauge(loop: Loop, momentum: Vec3, near: bool) -> None:
+    """Works out the envelope's reach. Control learns it only `near` a level, so measuring never changes a flight."""
+    monitors, state = loop.monitors, loop.cluster.state
+    direction, known = vec(state.known_direction), state.known_reach
+    monitors.gauged_reach = reach_toward(loop.cluster, momentum, loop.scratch)
+    put(monitors.gauged_momentum, momentum)
+    usage = norm(momentum) / monitors.gauged_reach if monitors.gauged_reach > 0.0 else 1.0
+    monitors.peak_usage = max(monitors.peak_usage, usage)
+    if near:
+        monitors.reach = monitors.gauged_reach
+    else:
+        put(state.known_direction, direction)
+        state.known_reach = known
+
+
+@kernel
+def _may_be_fullest(loop: Loop, momentum: Vec3) -> bool:
+    """The reach is slow to find, and usage changes by no more than the change of momentum over the capacity."""
+    monitors, capacity = loop.monitors, loop.cluster.state.capacity
+    if norm(momentum) <= monitors.peak_usage * capacity:
+        return False
+    if monitors.gauged_reach == 0.0 or loop.cluster.state.spherical:
+        return True
+    gauged = vec(monitors.gauged_momentum)
+    spare = monitors.peak_usage + MARGIN_ERROR - norm(gauged) / monitors.gauged_reach
+    return norm(sub(momentum, gauged)) > spare * capacity
 
 
 @kernel

@@ -47,6 +47,7 @@ class Plant:
     step_angle: float  # the most that the vehicle turns in a step
     saturation_limit: float
     error_limit: float
+    measures_margin: bool
 
 
 class Body:
@@ -79,6 +80,9 @@ class Monitors:
 
     usage: float  # of the envelope, in the momentum's direction; exact only near saturation
     reach: float
+    peak_usage: float  # below saturation it is right only if the plant `measures_margin`
+    gauged_momentum: Array3  # for which that last worked out the envelope's reach
+    gauged_reach: float  # 0 if it has yet to, for this cluster
     saturated: bool
     ever_saturated: bool
     saturation_time: float  # the latest crossing, interpolated

@@ -74,6 +74,8 @@ class Summary:
     saturated_s: float
     control_lost: bool
     first_control_loss_s: float | None
+    unmet: list[str] = field(default_factory=list)  # the keys of [requirements] that it misses
+    margin: float | None = None  # the least share of the envelope left free; measured if there is a requirements.margin
     capacity_Nms: float
     peak_momentum_Nms: float
     peak_momentum_s: float
@@ -105,6 +107,17 @@ class Summary:
         """Whether the run neither saturated nor lost control, and nor did its chaser."""
         return not (self.saturated or self.control_lost) and (self.chaser is None or self.chaser.held)
 
+    @property
+    def passed(self) -> bool:
+        """Whether it held and met its requirements, and so did its chaser. This is what `--check` asks."""
+        return self.held and not self.unmet and (self.chaser is None or self.chaser.passed)
+
+    @property
+    def propellant_kg(self) -> float:
+        """What the thrusters used."""
+        return self.consumed_kg.get("thrusters", 0.0)
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints and `summary.json` holds."""
-        return asdict(self) | {"held": self.held, "chaser": self.chaser.to_dict() if self.chaser else None}
+        chaser = self.chaser.to_dict() if self.chaser else None
+        return asdict(self) | {"held": self.held, "passed": self.passed, "chaser": chaser}

@@ -30,6 +30,7 @@ from timeline.schema.constraints import Constraints
 from timeline.schema.dispersions import Dispersion
 from timeline.schema.environment import Environment
 from timeline.schema.reading import TimelineReading
+from timeline.schema.requirements import Requirements
 from timeline.schema.retrieval import Retrieval
 from timeline.schema.slew import Slew
 from timeline.units.times import read_date
@@ -88,6 +89,7 @@ class ScenarioData(Spec):
     chaser: "ScenarioData | None" = None
     slew: Slew | None = None
     constraints: Constraints | None = None
+    requirements: Requirements = Requirements()
     dispersions: Mapping[Name, Dispersion] = {}
     expected: Mapping[Name, Any] | None = None  # dotted key: the value that planners on board believe it has
 

@@ -45,6 +45,7 @@ def _ignored(scenario: ScenarioData) -> Iterator[tuple[list[str], str]]:
         keys += _given("control", control, *_OF_THE_DESIGN, *_OF_THE_MANAGER) + _given(
             "cmgs", scenario.cmgs, "steering"
         )
+        keys += _given("requirements", scenario.requirements, "pointing", *["margin"] * (scenario.cmgs is None))
         keys += [f"devices.{name}" for name in rods if not detumbles]
         keys += [f"events.{event.name}" for event in scenario.events if event.action in ("slew", "follow", "unload")]
         yield keys, "control is off" if scenario.cmgs else "there is no [cmgs] table to control the vehicle"

@@ -75,6 +75,7 @@ def _plant(scenario: Scenario) -> Plant:
         step_angle=scenario.step_angle,
         saturation_limit=scenario.cmgs.saturation_limit if scenario.cmgs else 1.0,
         error_limit=scenario.control.error_limit,
+        measures_margin=scenario.cmgs is not None and scenario.requirements.margin is not None,
     )
 
 

@@ -43,6 +43,9 @@ def summarise(
     warnings = list(dict.fromkeys(filter(None, notes)))
     if len(warnings) > MOST_WARNINGS:
         warnings[MOST_WARNINGS:] = [f"{len(warnings) - MOST_WARNINGS} more warnings are left out."]
+    margin = max(1 - float(monitors.peak_usage), 0.0) * bool(cluster.capacity) if loop.plant.measures_margin else None
+    impulse, consumed = float(valves.on_time * valves.thrust), _consumed(run, plumbing)
+    error = float(monitors.peak_error) if scenario.is_controlled else None
     return Summary(
         name=scenario.name,
         end_s=run.clock.seconds,
@@ -52,16 +55,18 @@ def summarise(
         saturated_s=float(monitors.saturated_for),
         control_lost=supervisor.first_loss is not None,
         first_control_loss_s=supervisor.first_loss,
+        unmet=scenario.requirements.unmet(margin, consumed.get(THRUSTERS, 0.0), impulse, error),
+        margin=margin,
         capacity_Nms=float(cluster.capacity),
         peak_momentum_Nms=float(monitors.peak_momentum),
         peak_momentum_s=float(monitors.peak_time),
         final_momentum_Nms=cluster.momentum_body.tolist(),
         final_rate_rad_s=math.hypot(*loop.body.rate),
-        peak_attitude_error_deg=math.degrees(monitors.peak_error) if scenario.is_controlled else None,
+        peak_attitude_error_deg=None if error is None else math.degrees(error),
         peak_lean_deg=math.degrees(loop.lean.peak) if may_lean else None,
-        thruster_impulse_Ns=float(valves.on_time * valves.thrust),
+        thruster_impulse_Ns=impulse,
         thruster_firings=run.flight.pulse_count,
-        consumed_kg=_consumed(run, plumbing),
+        consumed_kg=consumed,
         working_units=[name for name, works in zip(names, loop.cluster.rotors["working"], strict=True) if works],
         gain_margin_dB=verdict.gain_db,
         phase_margin_deg=verdict.phase_deg,
