@@ -91,7 +91,7 @@ class Comparison(Study):
         assumed = provenance(*(result.scenario for result in self.results))
         return Page(
             "Comparison",
-            f"{tally}, with no saturation and no loss of control{required}.",
+            f"{tally}, which means no saturation and no loss of control{required}.",
             "bad" if failed else "good",
             warnings=self._warnings(),
             blocks=[*verdicts, self._table(display), self._histories(display), *self._impulses(display), *assumed],

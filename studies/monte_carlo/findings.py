@@ -34,6 +34,11 @@ class Findings:
         """Whether every case flew, with no saturation and no loss of control."""
         return not (self.errors or self.outputs["saturated"].any() or self.outputs["control_lost"].any())
 
+    @property
+    def passed(self) -> bool:
+        """Whether every case flew, held and met the requirements."""
+        return not self.errors and bool(self.outputs["passed"].all())
+
     def probability(self, flag: str = "saturated") -> statistics.Probability | None:
         """Among the cases that finished; None if none did."""
         return statistics.probability(self.outputs[flag][self.flown])

@@ -26,9 +26,9 @@ def diagnose(
     scenario = result.scenario
     can_look_ahead = day.dark.any() and scenario.momentum_management != "predictive"
     movable = [one for one in occurrences if one.event.movable and one.event.is_timed(scenario.hardware)]
-    optimise = "try `desat optimize`"
+    optimise = "try desat optimize"
     if all(one.event.earliest is None and one.event.latest is None for one in movable):
-        optimise += ", after giving the events `earliest` and `latest` times"
+        optimise += ", after giving the events earliest and latest times"
 
     if fits(day, "as given"):
         if sentence := _steering(result, day):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from acs.maths.constants import TICK
-from studies.report.display import Display, elapsed, number, pointing_error
+from studies.report.display import Display, counted, elapsed, number, pointing_error, propellant
 from studies.report.page import Tone
 from timeline import Result, Scenario, Summary
 
@@ -85,7 +85,7 @@ def _flight(result: Result, display: Display) -> str:
             f", counting a commanded lean of {pointing_error(summary.peak_lean_deg)} of the {allowed:.3g} deg allowed"
         )
     impulse = summary.thruster_impulse_Ns
-    spent = f"{display.amount(impulse, 'impulse')} of propellant" if impulse else "no propellant"
+    spent = f"{propellant(impulse, scenario, display)} of propellant" if impulse else "no propellant"
     if summary.held:
         units = " and then ".join(dict.fromkeys(_units(result, time) for time in (0.0, summary.end_s)))
         return (
@@ -99,9 +99,8 @@ def _flight(result: Result, display: Display) -> str:
         troubles[0] += f" on {_units(result, summary.first_control_loss_s or 0.0)}"
     sentence = f"{' and '.join(troubles)}, with {spent} and an error of up to {error}"
     if summary.saturated and summary.orbits and summary.capacity_Nms:
-        sentence += (
-            f"; {sum(not orbit.saturated for orbit in summary.orbits)} of {len(summary.orbits)} orbits are clear"
-        )
+        clear = sum(not orbit.saturated for orbit in summary.orbits)
+        sentence += f"; {clear} of {counted(len(summary.orbits), 'orbit')} {'is' if clear == 1 else 'are'} clear"
     return sentence[0].upper() + sentence[1:] + "." + _lapses(result) + _instability(summary) + _steering(result)
 
 
@@ -111,7 +110,7 @@ def _units(result: Result, seconds: float) -> str:
     assert cmgs is not None
     failed = {span.subject for span in result.spans if span.kind == "fail" and span.start_s <= seconds + TICK}
     count = len(cmgs.names) - len(failed)
-    return f"{count} {'wheel' if cmgs.kind == 'wheel' else 'CMG'}{'s' * (count != 1)}"
+    return counted(count, "wheel" if cmgs.kind == "wheel" else "CMG")
 
 
 def _capacity(result: Result, seconds: float) -> float:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, get_args
 
 from studies.files import Files, to_csv
-from studies.report.display import Display, number
+from studies.report.display import Display, counted, number
 from studies.report.page import Block, Page, Table, Text
 from studies.study import FORMAT, Study
 from studies.validation import (
@@ -73,10 +73,11 @@ class Validation(Study):
         """The headline: how many independent checks match, and how many figures mismatch."""
         own, mismatches = self.independent_counts, self.counts["mismatch"]
         known = f", with {own['known']} known to disagree" if own["known"] else ""
-        faults = f"{mismatches} mismatch{'es' * (mismatches > 1)}" if mismatches else "no mismatch"
+        others = counted(len(self.checks) - sum(own.values()), "figure is", "figures are")
+        faults = counted(mismatches, "mismatch", "mismatches") if mismatches else "no mismatch"
         return (
             f"{own['match']} of {sum(own.values())} independent checks match{known}. "
-            f"Another {len(self.checks) - sum(own.values())} figures are shown but not counted. In all: {faults}."
+            f"Another {others} shown but not counted. In all: {faults}."
         )
 
     def to_dict(self) -> dict[str, Any]:

@@ -10,8 +10,10 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy import stats
+from scipy.spatial.transform import Rotation
 
 from studies import dispersed_case, montecarlo
+from studies.monte_carlo.drawing import Dispersed
 from studies.monte_carlo.statistics import influences, probability
 from studies.report.display import Display
 from tests.support import body
@@ -199,3 +201,81 @@ def test_a_rank_correlation_is_spearmans_even_with_ties():
     drawn, noise = np.random.default_rng(0).integers(6, size=(2, 40)).astype(float)
     (found,) = influences(["drawn"], [drawn], drawn + noise)
     assert found.rank_correlation == approx(stats.spearmanr(drawn, drawn + noise).statistic, abs=1e-12)
+
+
+def test_the_bands_hold_a_peak_that_is_over_within_one_sample():
+    """The wheels take 2 N m s and give it back within a minute, and the bands' parts are 100 s long."""
+    events = [{"torque": [0.1 * sign, 0, 0], "start": start, "duration": 20} for sign, start in ((1, 505), (-1, 525))]
+    spread = {"mass": {"key": "vehicle.mass", "uniform": "5 kg"}}
+    day = body([1e3] * 3, 24_000, cmgs={"kind": "wheel", "momentum": 10}, events=events, dispersions=spread)
+    found = montecarlo(day, 2, workers=1)
+    assert found.traces[:, 5] == approx(found.outputs["peak_momentum_Nms"]) and found.traces.min(axis=0)[5] > 1.9
+    assert found.traces[:, :5].max() == 0
+
+
+def test_chance_alone_names_a_driver_in_under_one_study_in_twenty_and_a_real_one_is_found():
+    rng, names = np.random.default_rng(0), [str(index) for index in range(20)]
+    false, real = 0, 0
+    for _ in range(200):
+        inputs, noise = rng.standard_normal((20, 30)), rng.standard_normal(30)
+        false += any(one.significant for one in influences(names, inputs, noise))
+        real += any(one.significant for one in influences(names, inputs, 2 * inputs[0] + noise) if one.input == "0")
+    assert false <= 10 and real >= 190
+
+
+def test_the_report_hides_an_input_that_has_no_effect(study):
+    assert [one.significant for one in study.influences()] == [True, True, False]
+    (drivers,) = (block for block in study.page(Display()).blocks if block.title == "What drives peak momentum")
+    assert {row[0] for row in drivers.rows} == {"vents.left.efficiency", "vents.right.efficiency"}
+
+
+def drawn(scenario, count=400):
+    dispersed = Dispersed(scenario)
+    return [dispersed.draw(0, case) for case in range(count)]
+
+
+@pytest.mark.parametrize(
+    ("spread", "attitude", "direction"),
+    [
+        ({"normal": "2 deg"}, stats.chi(3, scale=2), stats.chi(2, scale=2)),
+        ({"uniform": "40 deg"}, stats.powerlaw(3, scale=40), stats.powerlaw(2, scale=40)),
+        ({"between": ["10 deg", "30 deg"]}, stats.uniform(10, 20), stats.uniform(10, 20)),
+    ],
+)
+def test_attitudes_and_directions_are_turned_by_an_angle(spread, attitude, direction):
+    nominal, aim = Rotation.from_euler("xz", [30, 70], degrees=True), np.array([0.6, 0, 0.8])
+    keys = ("initial.quaternion", "vents.left.direction")
+    scenario = twins(5, **{str(index): {"key": key, **spread} for index, key in enumerate(keys)})
+    scenario = scenario.set(dict(zip(keys, (nominal.as_quat().tolist(), aim.tolist()), strict=True)))
+    cases = drawn(scenario)
+    attitudes, aims = (np.array([changes[key]["value"] for changes, _ in cases]) for key in keys)
+    turns = nominal.inv() * Rotation.from_quat(attitudes)
+    assert turns.as_rotvec() == approx(np.array([values[:3] for _, values in cases]))
+    assert stats.kstest(np.degrees(turns.magnitude()), attitude.cdf).pvalue > 0.01
+    assert stats.kstest(np.degrees(np.arccos(aims @ aim)), direction.cdf).pvalue > 0.01
+    assert not montecarlo(scenario, 3, workers=1).errors
+
+
+def test_each_of_a_list_of_axes_is_tilted():
+    wheels = {"kind": "wheel", "momentum": 10, "axes": np.eye(3).tolist()}
+    scenario = body(cmgs=wheels, dispersions={"mounting": {"key": "cmgs.axes", "between": ["1 deg", "1 deg"]}})
+    assert np.diag(dispersed_case(scenario, 0).cmgs.axes) == approx([np.cos(np.radians(1))] * 3, abs=1e-12)
+
+
+def test_a_bare_number_still_spreads_the_components():
+    scenario = twins(
+        5, aim={"key": "vents.left.direction", "uniform": 0.1}, q={"key": "initial.quaternion", "normal": 0.1}
+    )
+    scenario = scenario.set({"initial.quaternion": [0, 0, 0, 1]})
+    along = [values[2] for _, values in drawn(scenario)]
+    assert stats.kstest(along, stats.uniform(0.9, 0.2).cdf).pvalue > 0.01
+    assert not montecarlo(scenario, 3, workers=1).errors
+
+
+def test_a_case_that_holds_but_misses_a_requirement_fails_the_check(desat):
+    Path("day.toml").write_text(twins(300).to_toml())  # the peak is near 170 of 300 N m s
+    for margin, status in (("20 %", 0), ("60 %", 1)):
+        options = ("--set", f"requirements.margin={margin}", "--runs", 4, "--workers", 1, "--check", "--json")
+        outcome = desat("montecarlo", "day.toml", *options)
+        odds = {flag: chance["estimate"] for flag, chance in outcome.json["probability"].items()}
+        assert (outcome.status, odds["saturated"], odds["unmet"], odds["passed"]) == (status, 0, status, 1 - status)

@@ -10,7 +10,6 @@ from pytest import approx
 import studies
 from acs import STEERING_LAWS, SteeringLaw
 from studies.report.display import Display
-from studies.report.page import Text
 from studies.single_run.verdict import verdict
 from tests.support import body
 from timeline import load, simulate
@@ -95,7 +94,7 @@ def test_a_poor_steering_law_is_blamed_only_if_the_momentum_would_have_fitted(mo
     assert study.result.summary.control_lost and not study.result.summary.saturated
     assert study.bound.finding == finding
     assert study.bound.sentence.endswith("control was lost to the steering law.") == (finding == "steering")
-    assert Text(study.bound.sentence, in_terminal=True) in study.page(Display()).blocks
+    assert study.page(Display()).advice.startswith(study.bound.sentence)
 
 
 def test_three_single_gimbals_lost_at_an_inner_singularity_say_so():
@@ -141,13 +140,13 @@ def test_skylabs_least_peak_agrees_with_an_independent_budget(day, beta, least, 
 
 def test_two_cmgs_need_another_schedule_for_the_worst_day():
     found = studies.bound(simulate(load("skylab-worst-day").fail("cmg3")))
-    assert found.sentence.endswith("as it is scheduled, but a better schedule could: try `desat optimize`.")
+    assert found.sentence.endswith("as it is scheduled, but a better schedule could: try desat optimize.")
 
 
 def test_an_unmanaged_day_is_the_laws_fault_and_the_report_says_so():
     study = studies.run(load("skylab-typical-day", {"control.momentum_management": "off"}).fail("cmg3"))
     assert not study.held and "bound" not in study.to_dict()
-    assert Text(study.bound.sentence, in_terminal=True) in study.page(Display()).blocks[:2]
+    assert study.page(Display()).advice == study.bound.sentence
     assert study.bound.finding == "law"
 
 

@@ -1,45 +1,85 @@
-"""A report loads in a real browser, draws its plots and fits the screen. Skipped where Chromium is not installed."""
+"""Reports in a real browser, on a phone and on paper. Skipped where there is none, unless DESAT_REQUIRE_BROWSER is set."""
 
-import json
 import os
-import re
-import shutil
-import subprocess
+from dataclasses import replace
 
 import pytest
 
 import studies
+from studies.report.display import Display
+from studies.report.html import to_html
+from studies.report.page import Plot, Table
+from tests.studies.planning_page.support import CHROMIUM, chromium
 from timeline import load
 
-BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-OFFLINE = ("--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic")
+PX_IN_MM, MARGINS_MM = 96 / 25.4, 28
+LEAST_PLOT_TEXT = 9 * 96 / 72  # px, at an image's own size
 
-# A frame can be narrower than the browser's smallest window.
-PROBE = """<iframe src="report.html" width="{width}" style="border: 0" onload="
-  const page = this.contentDocument;
-  document.getElementById('found').textContent = JSON.stringify({{
-    verdict: page.querySelector('.verdict').innerText,
-    plots: [...page.images].map(image => image.naturalWidth),
-    width: page.documentElement.scrollWidth,
-    fetched: this.contentWindow.performance.getEntriesByType('resource').length}})"></iframe><pre id="found"></pre>"""
+# Cells that are hidden, run off the side of the page, or spill out of their own box.
+LOST_CELLS = """() => [...document.querySelectorAll('td')].filter(cell => cell.textContent && (!cell.checkVisibility()
+  || cell.getBoundingClientRect().right > innerWidth + 0.5 || cell.scrollWidth > cell.clientWidth + 1
+)).map(cell => cell.textContent)"""
+
+
+def crowded(figure):
+    axes = figure.subplots()
+    for column in range(8):
+        axes.text((column + 0.5) / 8, 0.5, "25 % margin", ha="center")
 
 
 @pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    report = studies.run(load("skylab-worst-day", {"duration": "2 orbit"})).write(tmp_path_factory.mktemp("report"))
-    return report.parent
+def report(tmp_path_factory):
+    """A run's, with a table that is wider than any that desat writes, and a map too wide for a phone."""
+    page = studies.run(load("skylab-worst-day", {"duration": "2 orbit"})).page(Display())
+    wide = Table("Wide", ["Name", *["Momentum (N m s)"] * 14], [["x" * 90, *["12,345.25"] * 14]], folded=True)
+    path = tmp_path_factory.mktemp("report") / "report.html"
+    path.write_text(to_html(replace(page, blocks=[*page.blocks, wide, Plot("Map", crowded)])), "utf-8")
+    return path
 
 
-@pytest.mark.skipif(BROWSER is None, reason="Chromium is not installed")
-@pytest.mark.parametrize("width", [375, 1280])
-def test_the_report_shows_its_verdict_and_plots_within_the_screen(folder, tmp_path, width):
-    probe = folder / f"probe-{width}.html"
-    probe.write_text(PROBE.format(width=width))
-    as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    options = ["--headless", "--disable-gpu", "--no-first-run", "--allow-file-access-from-files", *OFFLINE, *as_root]
-    command = [BROWSER, *options, f"--user-data-dir={tmp_path}", "--dump-dom", probe.as_uri()]
-    page = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
-    found = json.loads(re.search(r'<pre id="found">(.*?)</pre>', page)[1])
-    assert found["verdict"].startswith("Saturates")
-    assert len(found["plots"]) >= 6 and all(found["plots"])
-    assert found["width"] <= width and found["fetched"] == 0
+@pytest.fixture(scope="module")
+def browser():
+    if CHROMIUM is None:
+        (pytest.fail if os.environ.get("DESAT_REQUIRE_BROWSER") else pytest.skip)("Chromium is not installed")
+    with chromium() as browser:
+        yield browser
+
+
+def opened(browser, report, width, media="screen"):
+    page = browser.new_page(viewport={"width": round(width), "height": 800})
+    page.emulate_media(media=media)
+    page.goto(report.as_uri())
+    assert page.evaluate("performance.getEntriesByType('resource').length") == 0
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    return page
+
+
+@pytest.mark.parametrize("width", [390, 1280])
+def test_a_screen_shows_the_blame_at_once_and_whole_plots_that_can_be_read(browser, report, width):
+    page = opened(browser, report, width)
+    assert page.inner_text(".verdict").startswith("Saturates") and "waste-water" in page.inner_text(".blame")
+    assert page.evaluate("document.querySelector('.blame').getBoundingClientRect().bottom < innerHeight")
+    plots = page.evaluate("[...document.images].map(i => [i.alt, i.x + i.width, i.width / i.naturalWidth])")
+    assert len(plots) >= 9 and min(scale for *_, scale in plots) * LEAST_PLOT_TEXT > 9.5
+    assert [name for name, right, _ in plots if right > width] == ["Map"] * (width == 390)
+    assert page.is_visible(".swipe") == (width == 390)
+
+
+def test_a_phone_shows_every_cell_once_its_table_is_unfolded(browser, report):
+    page = opened(browser, report, 390)
+    assert "12,345.25" in page.evaluate(LOST_CELLS)
+    for summary in page.locator("summary").all():
+        summary.click()
+    assert page.evaluate(LOST_CELLS) == []
+
+
+@pytest.mark.parametrize("paper_mm", [210, 215.9], ids=["A4", "Letter"])
+def test_paper_shows_every_cell_and_plot_and_marks_trouble_without_colour(browser, report, paper_mm):
+    page = opened(browser, report, (paper_mm - MARGINS_MM) * PX_IN_MM, "print")
+    assert page.evaluate(LOST_CELLS) == []
+    assert page.evaluate(
+        "[...document.images].every(image => image.naturalWidth && image.x + image.width <= innerWidth)"
+    )
+    marks = "rows => rows.map(row => getComputedStyle(row.cells[0], '::before').content.includes('▲'))"
+    orbits = page.locator("table", has_text="Saturated").locator("tbody tr")
+    assert orbits.evaluate_all(marks) == [True, False]
