@@ -165,6 +165,7 @@ class Comparison(Study):
                 heights = display.convert(np.repeat(sizes, 2), "momentum")
                 axes.plot(np.repeat(np.arange(len(sizes) + 1) + 0.5, 2)[1:-1], heights, label=name)
             axes.set_ylim(bottom=0)
+            axes.locator_params(axis="x", integer=True)
             axes.set(xlabel="Orbit", ylabel=display.label("Impulse", "momentum"))
             legend_above(axes, 3)
 

@@ -11,18 +11,11 @@ from acs.jit.records import Array
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-WIDTH, PHONE_WIDTH = 10.0, 4.6  # inches. On a screen of 390 px, the second leaves 9 pt text 10 px high
+WIDTH = 10.0  # inches
+ABOVE = "legend-above"
 MOST_POINTS = 2400
 INK, GREY, SHADE, RED = "#1d2530", "#56657a", "#e9edf2", "#c0392b"
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7f7f7f", "#6a3d9a")
-DASHES: tuple[Any, ...] = (
-    "-",
-    (0, (6, 1.5)),
-    (0, (2.5, 1.2)),
-    (0, (7, 1.5, 1.5, 1.5)),
-    (0, (12, 2)),
-    (0, (4, 1, 1, 1, 1, 1)),
-)
 
 
 def short(name: str, most: int = 30) -> str:
@@ -52,23 +45,9 @@ def thinned(times: Array, values: Array) -> tuple[Array, Array]:
     return times[kept], values[kept]
 
 
-def is_narrow(axes: "Axes") -> bool:
-    return axes.figure.bbox.width < WIDTH * axes.figure.dpi
-
-
-def legend_columns(labels: Sequence[str], most: int, inches: float) -> int:
-    """As many as fit across, by the number of letters, since measuring them is slow."""
-    for count in range(min(most, len(labels)), 1, -1):
-        columns = np.array_split([len(label) for label in labels], count)
-        if sum(0.068 * column.max() + 0.52 for column in columns) <= inches:
-            return count
-    return 1
-
-
-def legend_above(axes: "Axes", columns: int = 6) -> None:
-    if is_narrow(axes):
-        columns = legend_columns(axes.get_legend_handles_labels()[1], columns, 0.75 * PHONE_WIDTH)
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0.1, columnspacing=1.4)
+def legend_above(axes: "Axes", columns: int = 6, **entries: Any) -> None:
+    style = {"bbox_to_anchor": (0, 1), "borderaxespad": 0.1, "columnspacing": 1.4}
+    axes.legend(loc="lower left", ncols=columns, **style, **entries).set_gid(ABOVE)
 
 
 class TimeAxis:

@@ -11,9 +11,17 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.rcsetup import cycler
 
-from acs.charts.axes import COLOURS, DASHES, GREY
+from acs.charts.axes import COLOURS, GREY
 from acs.charts.fonts import font_settings
 
+_DASHES: tuple[Any, ...] = (
+    "-",
+    (0, (6, 1.5)),
+    (0, (2.5, 1.2)),
+    (0, (7, 1.5, 1.5, 1.5)),
+    (0, (12, 2)),
+    (0, (4, 1, 1, 1, 1, 1)),
+)
 _STYLE: Any = {
     "figure.autolayout": False,  # these two whatever the user's settings, as a report lays its figures out itself
     "figure.constrained_layout.use": False,
@@ -70,7 +78,7 @@ def _dash(figure: Figure) -> None:
         named = [line for line in solid(axes.get_lines()) if not str(line.get_label()).startswith("_")]
         for colour in (str(line.get_color()) for line in named):
             taken = [dashes.get(str(line.get_color())) for line in named]
-            dashes.setdefault(colour, next((dash for dash in DASHES if dash not in taken), "-"))
+            dashes.setdefault(colour, next((dash for dash in _DASHES if dash not in taken), "-"))
     legends = filter(None, [*figure.legends, *(axes.get_legend() for axes in figure.axes)])
     for holder in (*figure.axes, *legends):
         for line in solid(holder.get_lines()):

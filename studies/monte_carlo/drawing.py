@@ -46,6 +46,10 @@ class Input:
         parts = ["xx", "yy", "zz"] if self.is_inertia else "xyz" if self.nominal.size == 3 else range(self.nominal.size)
         return [f"{self.label}.{part}{suffix}" for part in parts] if self.nominal.ndim else [self.label + suffix]
 
+    def written(self, value: Array) -> Any:
+        """As a scenario file has it."""
+        return value.tolist() if self.is_turned else {"value": value.tolist(), "unit": self.unit}
+
     def draw(self, scenario: Scenario, seed: int, case: int) -> tuple[Array, Array]:
         """The value, and the numbers for `columns`."""
         # Each input of each case has a stream of its own, so no draw depends on any other, nor on who makes it.
@@ -131,9 +135,7 @@ class Dispersed:
     def expected(self) -> dict[str, Any]:
         """The planners on board know nominal values, not a case's draws, apart from what they measure."""
         hidden = [given for given in self.inputs if given.path[0] not in Scenario.ALWAYS_KNOWN]
-        nominal = {
-            _key(self.named_path(given)): {"value": given.nominal.tolist(), "unit": given.unit} for given in hidden
-        }
+        nominal = {_key(self.named_path(given)): given.written(given.nominal) for given in hidden}
         return nominal | dict(self.nominal.expected or {})
 
     @property
@@ -145,7 +147,7 @@ class Dispersed:
         changes, values = {}, []
         for given in self.inputs:
             value, numbers = given.draw(self.nominal, seed, case)
-            changes[_key(given.path)] = {"value": value.tolist(), "unit": given.unit}
+            changes[_key(given.path)] = given.written(value)
             values += np.ravel(numbers).tolist()
         return changes, values
 

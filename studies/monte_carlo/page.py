@@ -1,7 +1,6 @@
 """The page of a Monte Carlo study."""
 
 import math
-import textwrap
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -13,7 +12,7 @@ from studies.monte_carlo.findings import Findings
 from studies.monte_carlo.statistics import PERCENTILES, Influence, Probability, percentiles
 from studies.report.display import Display, counted, listed, number, time_unit
 from studies.report.page import Block, Page, Plot, Table, Tone
-from studies.report.plotting import COLOURS, INK, RED, TimeAxis, is_narrow, legend_above, short
+from studies.report.plotting import COLOURS, INK, RED, TimeAxis, legend_above, short
 from studies.single_run.page import provenance
 from studies.single_run.verdict import label
 from timeline import Requirements
@@ -177,6 +176,7 @@ def _histograms(study: Findings, measures: list[Measure]) -> Plot:
             margin = 1e-9 * np.abs(values).max()
             axes.hist(values, np.linspace(values.min() - margin, values.max() + margin, 31))
             axes.set(xlabel=measure.label, ylabel="Cases")
+            axes.locator_params(axis="y", integer=True)
 
     return Plot("Distributions", draw, height=2.6)
 
@@ -190,8 +190,7 @@ def _influences(study: Findings, measures: list[Measure]) -> Iterator[Block]:
         panels = figure.subplots(len(ranked), squeeze=False, height_ratios=[*map(len, ranked.values())])[:, 0]
         for axes, (measure, found) in zip(panels, ranked.items(), strict=True):
             axes.barh(range(len(found)), [100 * influence.share for influence in found])
-            names = [textwrap.fill(short(one.input, 44), 22 if is_narrow(axes) else 44) for one in found]
-            axes.set_yticks(range(len(found)), names, fontsize=9)
+            axes.set_yticks(range(len(found)), [short(influence.input, 44) for influence in found], fontsize=9)
             axes.invert_yaxis()
             axes.set_xlabel(f"Share of {measure.name.lower()} (%)")
 

@@ -13,7 +13,7 @@ def bound_blocks(found: Bound, result: Result, display: Display) -> Iterator[Tex
     if found.finding == "not applicable":
         return
     summary, least = result.summary, found.least_gas_Ns
-    said = "No cluster could fly this day with no propellant and end as it began."
+    said = "No law could fly this day with no propellant and end as it began."
     if (peak := found.least_peak_Nms) is not None:
         size = display.amount(peak, "momentum")
         said = f"To fly this day with no propellant and end as it began, a cluster must hold {size}."

@@ -3,10 +3,19 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from studies.report.display import Display, number, pointing_error
+from studies.report.display import (
+    Display,
+    counted,
+    number,
+    pointing_error,
+    propellant,
+    propellant_cells,
+    propellant_headers,
+)
 from studies.report.page import Block, Page, Table, Text
 from studies.scheduling.findings import Findings
 from studies.scheduling.odds import Odds
+from studies.single_run.blame import blame
 from studies.single_run.page import provenance
 from studies.single_run.plots import RunPlots
 from studies.single_run.verdict import label, outcome, tone, verdict
@@ -15,17 +24,34 @@ from timeline import Scenario
 
 def rescheduling_page(study: Findings, display: Display) -> Page:
     before, after, changed = study.before.summary, study.after.summary, len({move.event for move in study.moves})
-    done = f"{changed} event{'s' * (changed > 1)} moved" if changed else "No event moved"
+    done = f"{counted(changed, 'event')} moved" if changed else "No event moved"
     figures = [
         (display.label(name, kind), " → ".join(display.number(getattr(run, key), kind) for run in (before, after)))
         for name, key, kind in (
             ("Peak", "peak_momentum_Nms", "momentum"),
-            ("Propellant", "thruster_impulse_Ns", "impulse"),
+            ("Propellant", "propellant_kg", "mass"),
         )
     ]
     figures += [("Events moved", str(changed)), ("Momentum law", _law(study.scenario))]
     title, blocks = f"{label(study.scenario)}, rescheduled", list(_blocks(study, display))
-    return Page(title, f"{done}. {verdict(study.after, display)}", tone(study.after), figures, study.warnings, blocks)
+    happened, opening = f"{done}. {verdict(study.after, display)}", (_blame(study, display), *_advice(study))
+    return Page(title, happened, tone(study.after), figures, study.warnings, blocks, *opening)
+
+
+def _blame(study: Findings, display: Display) -> str:
+    """For what is still wrong, or else for what was."""
+    if not study.after.summary.passed or not study.moves:
+        return blame(study.after, display)
+    return f"As it was scheduled, the day {outcome(study.before.summary)}. {blame(study.before, display)}"
+
+
+def _advice(study: Findings) -> tuple[str, list[str]]:
+    if not study.after.summary.passed:
+        said = "Try wider windows, more splits or fewer constraints. The bound says whether any schedule could hold."
+        return said, ["desat run scenario.toml --bound"]
+    if study.dispersed:
+        return "The schedule is in timeline.csv. Next, narrow its odds.", ["desat montecarlo scenario.toml"]
+    return "The schedule is in timeline.csv. Check it again after any edit.", ["desat run scenario.toml --check"]
 
 
 def _blocks(study: Findings, display: Display) -> Iterator[Block]:
@@ -50,7 +76,7 @@ def _bounds(study: Findings, display: Display) -> str:
         grid = f"a {number(study.step_s)} s grid"
         said.append(f"The solver's bound: without propellant, no schedule on {grid} peaks below {least}.")
     if study.bound_gas_Ns and study.bound_gas_Ns > 1e-3 * study.after.summary.thruster_impulse_Ns:
-        said.append(f"At least {display.amount(study.bound_gas_Ns, 'impulse')} of propellant is unavoidable.")
+        said.append(f"At least {propellant(study.bound_gas_Ns, study.scenario, display)} of propellant is unavoidable.")
     elif study.after.summary.thruster_impulse_Ns and study.bound_gas_Ns is not None:
         said.append("The bound does not rule out a schedule with no propellant, but none that was flown managed it.")
     said.append(f"The cluster's momentum ends {display.amount(study.drift_Nms, 'momentum')} from where it began.")
@@ -59,10 +85,9 @@ def _bounds(study: Findings, display: Display) -> str:
 
 def _odds(odds: Odds) -> str:
     return (
-        f"Under the scenario's dispersions it holds in {odds.held} of {odds.cases} cases, "
-        f"and {odds.used_gas} use propellant. "
-        f"With 95 % confidence its chance of holding is from {odds.held_low:.0%} to {odds.held_high:.0%}; "
-        "desat montecarlo on the new scenario.toml narrows that."
+        f"Under the scenario's dispersions it holds in {odds.held} of {counted(odds.cases, 'case')}, "
+        f"and {counted(odds.used_gas, 'uses', 'use')} propellant. "
+        f"With 95 % confidence its chance of holding is from {odds.held_low:.0%} to {odds.held_high:.0%}."
     )
 
 
@@ -76,16 +101,19 @@ def _flights(study: Findings, display: Display) -> Table:
     rows = [
         (
             *(name, management, outcome(summary), display.number(summary.peak_momentum_Nms, "momentum")),
-            *(display.number(summary.thruster_impulse_Ns, "impulse"), pointing_error(summary.peak_attitude_error_deg)),
+            *(
+                *propellant_cells(summary.thruster_impulse_Ns, study.scenario, display),
+                pointing_error(summary.peak_attitude_error_deg),
+            ),
             display.number(sum(mass for by, mass in summary.consumed_kg.items() if by != "thrusters"), "mass"),
         )
         for name, management, summary in runs
     ]
     headers = (
         *("Flight", "Momentum law", "Outcome", display.label("Peak", "momentum")),
-        *(display.label("Propellant", "impulse"), "Error (deg)", display.label("Vented", "mass")),
+        *(*propellant_headers(display), "Error (deg)", display.label("Vented", "mass")),
     )
-    flagged, links = [not run[2].held for run in runs], ["", "after/report.html", *[""] * len(study.other_failures)]
+    flagged, links = [not run[2].passed for run in runs], ["", "after/report.html", *[""] * len(study.other_failures)]
     return Table("Before and after", headers, rows, "Each row is a full co-simulation.", flagged, True, links=links)
 
 

@@ -76,7 +76,8 @@ def _filling(result: Result, display: Display) -> str:
 
 
 def _loss(result: Result, seconds: float) -> str:
-    cause = LOSS_CAUSES[loss_cause(result.summary) or "controller"]
+    before = {cause: missed for cause, missed in result.summary.shortfall.items() if cause != "saturation"}
+    cause = LOSS_CAUSES[loss_cause(replace(result.summary, shortfall=before)) or "controller"]
     return f"The cluster had not saturated when control was lost, {_during(result, seconds)}: the cause is {cause}."
 
 

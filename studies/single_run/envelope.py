@@ -28,10 +28,10 @@ def envelope_plot(result: Result, display: Display) -> Plot:
         momentum = display.convert(thinned_path(vector(result, "h{}_Nms")), "momentum")
         clusters = before_and_after(result)
         for axes, plane in zip(figure.subplots(1, 3, sharex=True, sharey=True), PLANES, strict=True):
-            for (name, cluster), colour in zip(clusters.items(), (COLOURS[0], RED), strict=False):
+            for (name, cluster), colour, dash in zip(clusters.items(), (COLOURS[0], RED), ("-", "--"), strict=False):
                 label = f"{short(name, 40)}: capacity {display.amount(cluster.state.capacity, 'momentum')}"
                 outline = display.convert(section(cluster, plane), "momentum")
-                axes.fill(*outline.T, facecolor=(colour, 0.08), edgecolor=colour, linewidth=1.2, label=label)
+                axes.fill(*outline.T, facecolor=(colour, 0.08), edgecolor=colour, linestyle=dash, label=label)
             axes.plot(*momentum[:, plane].T, color=INK, linewidth=0.6, label="momentum flown")
             across, up = (display.label("xyz"[axis], "momentum") for axis in plane)
             axes.set(xlabel=across, ylabel=up, aspect="equal")

@@ -41,9 +41,8 @@ def run_blocks(result: Result, display: Display) -> Iterator[Block]:
     summary, scenario, plots = result.summary, result.scenario, RunPlots(result, display)
     if summary.shares and scenario.is_controlled:
         moment = "the first saturation" if summary.saturated else "the peak"
-        caption = (
-            f"Each source's impulse up to {moment}, at {elapsed(summary.shares_at_s)}. Negative shares relieved them."
-        )
+        when = elapsed(summary.first_saturation_s if summary.saturated else summary.shares_at_s)
+        caption = f"Each source's impulse up to {moment}, at {when}. Negative shares relieved them."
         if max(share.share for share in summary.shares) > 1:
             caption += " Sources that work against each other can each pass 100 %."
         if summary.gradient_cycle_Nms is not None:

@@ -8,7 +8,7 @@ import numpy as np
 from acs.cmg.cluster import SPIN
 from studies.report.display import Display, counted, propellant_mass
 from studies.report.page import Plot
-from studies.report.plotting import COLOURS, GREY, INK, RED, is_narrow, legend_above, short
+from studies.report.plotting import COLOURS, GREY, INK, RED, legend_above, short
 from studies.single_run.blame import sources
 from timeline import Result, RunChart
 
@@ -128,12 +128,12 @@ class RunPlots(RunChart):
         def draw(figure: "Figure") -> None:
             axes = figure.subplots()
             sizes = [self.display.convert(share.momentum_Nms, "momentum") for share in shares]
-            bars = axes.barh(range(len(shares)), sizes, color=[COLOURS[0 if size > 0 else 2] for size in sizes])
-            axes.bar_label(bars, [f"{share.share:.0%}" for share in shares], padding=3)
+            axes.barh(range(len(shares)), sizes, color=[COLOURS[0 if size > 0 else 2] for size in sizes])
+            for row, (size, share) in enumerate(zip(sizes, shares, strict=True)):
+                axes.text(max(size, 0), row, f" {share.share:.0%}", va="center")
             axes.set_yticks(range(len(shares)), [short(share.source) for share in shares])
             axes.invert_yaxis()
-            axes.margins(x=0.25 if is_narrow(axes) else 0.08)
-            axes.locator_params(axis="x", nbins=3 if is_narrow(axes) else 9)
+            axes.margins(x=0.08)
             axes.axvline(0, color=GREY, linewidth=0.8)
             axes.set_xlabel(self.display.label("Momentum put in", "momentum"))
 

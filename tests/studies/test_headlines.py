@@ -12,6 +12,7 @@ import studies
 from studies.report.display import Display
 from studies.report.page import Page, Plot, Table
 from studies.validation.check import Check
+from tests.acs.test_margins import cubesat
 from tests.studies.test_monte_carlo import twins
 from tests.support import FT_LBF, body
 from timeline import load, simulate
@@ -62,7 +63,7 @@ def run():
 @pytest.fixture
 def paste(desat, monkeypatch):
     """Writes a study without its plots, and gives the JSON of its report's command, run in its folder."""
-    monkeypatch.setattr("studies.report.html.render", lambda *_: b"")
+    monkeypatch.setattr("studies.report.html.wide_and_narrow", lambda plot: (b"", b""))
 
     def pasted(study):
         (command,) = study.page(SI).commands
@@ -101,14 +102,17 @@ def test_the_advice_for_the_worst_day_saves_its_propellant(paste):
 
 
 def test_the_advice_for_a_slow_controller_makes_it_stable(paste):
-    study = studies.run(load("skylab-typical-day", {"duration": 300, "control.rate": "0.05 Hz"}))
+    study = studies.run(cubesat())
     assert study.result.summary.stable is False and paste(study)["stable"]
 
 
 @pytest.mark.parametrize(
     ("events", "words"),
     [
-        ([{"id": "turn", "slew": [0, 0, 1], "duration": 100}], "most to blame is turn, through"),
+        (
+            [{"id": "turn", "slew": {"value": [0, 0, 1], "unit": "rad"}, "duration": 100}],
+            "most to blame is turn, through",
+        ),
         ([{"id": "a", "torque": [0.04, 0, 0]}, {"id": "b", "torque": [0.06, 0, 0]}], "is b: it gave 5.7 N m s, or 60%"),
         ([{"fail": "cmg2", "start": 50}], "Too few units are left for three axes, with cmg2 failed"),
         ([{"id": "kick", "torque": [5, 0, 0], "duration": 20}], "control was lost, during kick: the cause is a rate"),
@@ -120,7 +124,9 @@ def test_a_run_blames_what_was_made_to_be_its_trouble(events, words):
 
 
 def test_a_least_peak_above_the_flown_one_says_why():
-    said = " ".join(getattr(block, "text", "") for block in studies.run(SHORT_DAY.fail("cmg3")).page(SI).blocks)
+    said = " ".join(
+        getattr(block, "text", "") for block in studies.run(load("skylab-worst-day").fail("cmg3")).page(SI).blocks
+    )
     assert re.search(r"a cluster must hold [\d,]+ N m s\. This run peaked lower, but it fired its thrusters", said)
 
 
@@ -151,7 +157,8 @@ def test_a_comparison_counts_a_miss_as_a_failure_and_lists_what_is_assumed_once(
     assert numbers(page, "Side by side", "Peak (N m s)") == [
         round(curve(axes, "peak")[0]) for axes in panels(page, "Through the day")
     ]
-    assert column(page, "Assumed values", "Key") == list(dict.fromkeys([*day.assumed, *SHORT_DAY.assumed])) != []
+    assumed = zip(*(column(page, "Assumed values", header) for header in ("Key", "Why")), strict=True)
+    assert sorted(assumed) == sorted(day.assumed.items() | SHORT_DAY.assumed.items()) != []
     assert paste(studies.compare(day, "skylab-worst-day"))["held"]
 
 
@@ -208,3 +215,19 @@ def test_a_slew(paste):
     assert numbers(page, "As flown", "Peak (N m s)")[0] == peak == paste(study)["peak_momentum_Nms"]
     assert curve(*panels(page, "Momentum against capacity"), "planned turn").max() == peak
     assert data["eigenaxis"]["saturated"] and page.blame.startswith("In the direct turn")
+
+
+def test_a_rescheduling(paste):
+    """Two pushes of 8 N m s saturate wheels of 10, unless the pull comes between them."""
+    events = [
+        {"id": "first", "torque": [0.08, 0, 0], "duration": 100},
+        {"id": "second", "torque": [0.08, 0, 0], "start": 400, "duration": 100},
+        {"id": "pull", "torque": [-0.08, 0, 0], "start": 800, "duration": 100, "earliest": 150, "latest": 800},
+    ]
+    study = studies.optimize(body([1e4] * 3, 1000, cmgs={"kind": "wheel", "momentum": 10}, events=events))
+    page, data = study.page(SI), study.to_dict()
+    moved, peak = read("# event moved. Holds…peaks at # of", page.verdict)
+    assert len(data["moves"]) == moved == len(column(page, "Moves", "Event"))
+    assert data["after"]["peak_momentum_Nms"] == peak == numbers(page, "Before and after", "Peak (N m s)")[1]
+    assert curve(panels(page, "Rescheduled")[1], "peak")[0] == peak == paste(study)["peak_momentum_Nms"]
+    assert [data["before"]["shares"][0]["momentum_Nms"]] == read("to blame is first: it gave # N m s", page.blame)

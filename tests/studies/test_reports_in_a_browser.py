@@ -1,4 +1,4 @@
-"""Reports in a real browser, on a phone and on paper. Skipped where there is none, unless DESAT_REQUIRE_BROWSER is set."""
+"""Reports in a real browser, on a phone and on paper. Skipped with no browser, unless one is required."""
 
 import os
 from dataclasses import replace
@@ -19,6 +19,8 @@ LEAST_PLOT_TEXT = 9 * 96 / 72  # px, at an image's own size
 LOST_CELLS = """() => [...document.querySelectorAll('td')].filter(cell => cell.textContent && (!cell.checkVisibility()
   || cell.getBoundingClientRect().right > innerWidth + 0.5 || cell.scrollWidth > cell.clientWidth + 1
 )).map(cell => cell.textContent)"""
+PLOTS = """() => [...document.images].filter(image => image.checkVisibility())
+  .map(image => [image.alt, image.x + image.width, image.width / image.naturalWidth])"""
 
 
 def crowded(figure):
@@ -59,7 +61,7 @@ def test_a_screen_shows_the_blame_at_once_and_whole_plots_that_can_be_read(brows
     page = opened(browser, report, width)
     assert page.inner_text(".verdict").startswith("Saturates") and "waste-water" in page.inner_text(".blame")
     assert page.evaluate("document.querySelector('.blame').getBoundingClientRect().bottom < innerHeight")
-    plots = page.evaluate("[...document.images].map(i => [i.alt, i.x + i.width, i.width / i.naturalWidth])")
+    plots = page.evaluate(PLOTS)
     assert len(plots) >= 9 and min(scale for *_, scale in plots) * LEAST_PLOT_TEXT > 9.5
     assert [name for name, right, _ in plots if right > width] == ["Map"] * (width == 390)
     assert page.is_visible(".swipe") == (width == 390)
@@ -77,9 +79,8 @@ def test_a_phone_shows_every_cell_once_its_table_is_unfolded(browser, report):
 def test_paper_shows_every_cell_and_plot_and_marks_trouble_without_colour(browser, report, paper_mm):
     page = opened(browser, report, (paper_mm - MARGINS_MM) * PX_IN_MM, "print")
     assert page.evaluate(LOST_CELLS) == []
-    assert page.evaluate(
-        "[...document.images].every(image => image.naturalWidth && image.x + image.width <= innerWidth)"
-    )
+    plots = page.evaluate(PLOTS)
+    assert len(plots) >= 9 and max(right for _, right, _ in plots) <= page.viewport_size["width"]
     marks = "rows => rows.map(row => getComputedStyle(row.cells[0], '::before').content.includes('▲'))"
     orbits = page.locator("table", has_text="Saturated").locator("tbody tr")
     assert orbits.evaluate_all(marks) == [True, False]
