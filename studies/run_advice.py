@@ -14,7 +14,7 @@ def advice(result: Result, bound: Bound | None, file: str) -> tuple[str, list[st
     said = bound.sentence.removesuffix(f" {THREE_GIMBALS}") + " " if bound else ""  # which the verdict has said
     finding, sizing = bound.finding if bound else "holds", [f"desat failures {file} --no-time-sweep"]
     if summary.instability and (rate := summary.instability.stable_rate_Hz):
-        return f"{said}Try the faster controller.", [f'desat run {file} --set "control.rate={rate:g} Hz"']
+        return "Try the faster controller.", [f'desat run {file} --set "control.rate={rate:g} Hz"']
     if PREDICTIVE in said:
         return said.strip(), [f"desat run {file} --set control.momentum_management=predictive"]
     if "desat optimize" in said:
@@ -23,8 +23,10 @@ def advice(result: Result, bound: Bound | None, file: str) -> tuple[str, list[st
         return f"{said}Add a unit, so that enough are left after the failure.", []
     if "pointing" in summary.unmet and summary.held:
         return f"{said}Try a higher control.bandwidth, or gentler events.", []
+    if finding == "steering" and summary.control_lost:
+        return f"{said}Try gentler or slower events, faster units, or one more unit.", []
     if finding == "holds" and summary.passed:
         return f"{said}Next, see what each failure would cost, and how much headroom there is.", sizing
     if finding in ("holds", "vehicle", "not applicable"):
-        return f"{said}The failure study's headroom gives the size of unit that would not saturate.", sizing
+        return f"{said}The failure study's headroom says how large the units must be.", sizing
     return said.strip(), []

@@ -80,6 +80,6 @@ def _dash(figure: Figure) -> None:
             taken = [dashes.get(str(line.get_color())) for line in named]
             dashes.setdefault(colour, next((dash for dash in _DASHES if dash not in taken), "-"))
     legends = filter(None, [*figure.legends, *(axes.get_legend() for axes in figure.axes)])
-    for holder in (*figure.axes, *legends):
-        for line in solid(holder.get_lines()):
+    for lines in [*(axes.get_lines() for axes in figure.axes), *(legend.get_lines() for legend in legends)]:
+        for line in solid(lines):
             line.set_linestyle(dashes.get(str(line.get_color()), "-"))

@@ -44,7 +44,9 @@ def _wrap_legends(figure: "Figure") -> None:
         labels, title = [text.get_text() for text in legend.get_texts()], legend.get_title().get_text()
         legend.remove()
         columns = _columns(labels, PHONE_WIDTH)
-        figure.legend(legend.legend_handles, labels, title=title, loc="outside upper left", ncols=columns)
+        figure.legend(
+            handles=legend.legend_handles, labels=labels, title=title, loc="outside upper left", ncols=columns
+        )
         figure.set_figheight(figure.get_figheight() + 0.2 * (len(labels) // columns))
 
 

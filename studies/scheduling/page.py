@@ -101,10 +101,8 @@ def _flights(study: Findings, display: Display) -> Table:
     rows = [
         (
             *(name, management, outcome(summary), display.number(summary.peak_momentum_Nms, "momentum")),
-            *(
-                *propellant_cells(summary.thruster_impulse_Ns, study.scenario, display),
-                pointing_error(summary.peak_attitude_error_deg),
-            ),
+            *propellant_cells(summary.thruster_impulse_Ns, study.scenario, display),
+            pointing_error(summary.peak_attitude_error_deg),
             display.number(sum(mass for by, mass in summary.consumed_kg.items() if by != "thrusters"), "mass"),
         )
         for name, management, summary in runs

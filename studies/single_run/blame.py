@@ -11,6 +11,7 @@ from studies.single_run.verdict import LOSS_CAUSES, loss_cause
 from timeline import Result, Summary
 
 NOTABLE = 0.05  # of the cluster's momentum: a smaller share is not named
+LEADING = 0.25  # of the largest share: an event with less is not blamed ahead of that source
 MOST_NAMED = 2
 ROTATION = "vehicle's own rotation"
 _PHRASES = {
@@ -33,7 +34,7 @@ def blame(result: Result, display: Display) -> str:
     if summary.capacity_Nms == 0 and first < math.inf and [*_faults(result, first)] == [*_faults(result, math.inf)]:
         return f"Too few units are left for three axes{f', with {faults}' * bool(faults)}."
     said = [_loss(result, lost) if lost < full else _filling(result, display)]
-    said += [f"By then the cluster had {faults}."] * bool(faults)
+    said += [f"That was with {faults}."] * bool(faults)
     if "pointing" in summary.unmet and not summary.control_lost:
         worst = float(result.columns["t_s"].values[result.columns["attitude_error_deg"].values.argmax()])
         said.append(f"The largest error in the history is at {elapsed(worst)}, {_during(result, worst)}.")
@@ -58,13 +59,12 @@ def _filling(result: Result, display: Display) -> str:
         return "Nothing put momentum into the cluster."
     # A turn has no account of its own: the cluster takes up the vehicle's rotation.
     events = {event.name: event.name for event in result.scenario.events}
-    if turns := _under_way(result, summary.shares_at_s or 0.0, "slew", "follow", "mode"):
-        events[ROTATION] = f"{turns[0]}, through the vehicle's own rotation"
-    chief = next((share for share in notable if share.source in events), notable[0])
+    if turn := _turn(result, summary.shares_at_s or 0.0):
+        events[ROTATION] = f"{turn}, through the vehicle's own rotation"
+    large = (one for one in notable if one.source in events and one.share >= LEADING * notable[0].share)
+    chief, lead = next(large, notable[0]), "No one event dominates. The main source is"
     if chief.source in events:
         lead = f"The event {'that filled the cluster most' if summary.held else 'most to blame'} is"
-    else:
-        lead = f"No event gave as much as {NOTABLE:.0%} of the momentum. The main source is"
     name, size = (_PHRASES | events).get(chief.source, chief.source), display.amount(chief.momentum_Nms, "momentum")
     moment = "the first saturation" if summary.saturated else "the peak"
     said = f"{lead} {name}: it gave {size}, or {chief.share:.0%} of what was held at {moment}."
@@ -87,11 +87,17 @@ def _during(result: Result, seconds: float) -> str:
     return f"during {listed(names)}" if names else "with no event under way"
 
 
-def _under_way(result: Result, seconds: float, *kinds: str) -> list[str]:
+def _turn(result: Result, seconds: float) -> str:
+    """The id of the event that commanded the vehicle's rate then, if one did. A mode lasts until the next."""
+    begun = [span for span in result.spans if span.kind in ("slew", "follow", "mode") and span.start_s <= seconds]
+    return next((span.id for span in reversed(begun) if span.kind == "mode" or seconds <= (span.end_s or 0.0)), "")
+
+
+def _under_way(result: Result, seconds: float) -> list[str]:
     """The ids of the events, the latest to start first."""
     spans = (span for span in reversed(result.spans) if span.id and span.kind not in ("fail", "stick", "freeze"))
     now = (span for span in spans if span.start_s <= seconds <= (span.end_s or span.start_s))
-    return list(dict.fromkeys(span.id for span in now if not kinds or span.kind in kinds))
+    return list(dict.fromkeys(span.id for span in now))
 
 
 def _faults(result: Result, seconds: float) -> Iterator[str]:

@@ -123,6 +123,10 @@ def test_a_run_blames_what_was_made_to_be_its_trouble(events, words):
     assert words in studies.run(body([1e3] * 3, 120, cmgs=wheels, events=events)).page(SI).blame
 
 
+def test_a_small_vent_is_not_blamed_for_a_change_of_mode():
+    assert "through the vehicle's own rotation: it" in studies.run("skylab-earth-pass").page(SI).blame
+
+
 def test_a_least_peak_above_the_flown_one_says_why():
     said = " ".join(
         getattr(block, "text", "") for block in studies.run(load("skylab-worst-day").fail("cmg3")).page(SI).blocks
