@@ -4,7 +4,7 @@ import base64
 from importlib.resources import files
 
 from studies.report.page import Page, Plot, Table, is_numeric
-from studies.report.plotting import wide_and_narrow
+from studies.report.plotting import render
 
 LONG_WORD = 20  # letters, beyond which a word may be broken
 BRIEF = 12  # letters, up to which a cell stays on one line
@@ -16,7 +16,7 @@ def to_html(page: Page) -> str:
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     template = environment.from_string((files("studies.report") / "page.html").read_text("utf-8"))
     helpers = {
-        "images": _images,
+        "image": _image,
         "is_numeric": is_numeric,
         "whole_unit": _whole_unit,
         "least_width": _least_width,
@@ -52,6 +52,6 @@ def _least_width(table: Table) -> int:
     return total
 
 
-def _images(plot: Plot) -> list[str]:
-    encoded = (base64.b64encode(svg).decode() for svg in wide_and_narrow(plot))
-    return [svg and f"data:image/svg+xml;base64,{svg}" for svg in encoded]
+def _image(plot: Plot, narrow: bool = False) -> str:
+    svg = render(plot, "svg", narrow)
+    return "data:image/svg+xml;base64," + base64.b64encode(svg).decode() if svg else ""

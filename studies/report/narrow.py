@@ -1,24 +1,30 @@
-"""Fits any figure to a phone, so that no study has to draw its own twice."""
+"""Fits any figure to a phone."""
 
 import itertools
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from acs.charts.axes import ABOVE, legend_above
+from acs.charts.axes import ABOVE, WIDTH, legend_above
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from matplotlib.text import Text
 
 PHONE_WIDTH = 4.6  # inches. On a screen of 390 px, 9 pt text is then 10 px high
 TALLEST_PANEL = 3.0  # inches
 TITLE_LETTERS, NAME_LETTERS = 44, 24
 
 
-def narrow(figure: "Figure") -> None:
-    figure.set_figwidth(PHONE_WIDTH)
+def is_narrow(axes: "Axes") -> bool:
+    """For a plot that would do more for a phone than `rearrange` does."""
+    return axes.figure.bbox.width < WIDTH * axes.figure.dpi
+
+
+def rearrange(figure: "Figure") -> None:
     _stack_panels(figure)
     _wrap_legends(figure)
     _wrap_labels(figure)
@@ -77,17 +83,19 @@ def _wrap_labels(figure: "Figure") -> None:
     figure.set_figheight(growth * figure.get_figheight())
 
 
+def slant_crowded_ticks(figure: "Figure") -> bool:
+    """For a figure that is laid out. Returns whether any were, so that it must be laid out again."""
+    crowded = [axes for axes in figure.axes if _overlap(axes.get_xticklabels(), 1)]
+    for axes in crowded:
+        axes.tick_params(axis="x", labelrotation=60)
+    return bool(crowded)
+
+
 def is_crowded(figure: "Figure") -> bool:
     """Whether labels overlap, as those in the cells of a wide map would."""
-    from matplotlib.ticker import FixedLocator
+    return any(_overlap(axes.texts, -1) for axes in figure.axes)
 
-    for axes in figure.axes:
-        has_names = isinstance(axes.xaxis.get_major_locator(), FixedLocator)  # other ticks thin themselves
-        for texts in (
-            axes.texts,
-            [text for text in axes.get_xticklabels() if not text.get_rotation()] if has_names else (),
-        ):
-            boxes = [text.get_window_extent().padded(-1) for text in texts if text.get_text()]
-            if any(one.overlaps(other) for one, other in itertools.combinations(boxes, 2)):
-                return True
-    return False
+
+def _overlap(texts: Iterable["Text"], padding: float) -> bool:
+    boxes = [text.get_window_extent().padded(padding) for text in texts if text.get_text()]
+    return any(one.overlaps(other) for one, other in itertools.combinations(boxes, 2))

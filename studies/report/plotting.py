@@ -1,8 +1,6 @@
 """Turns a page's plot into an image, and offers the pieces that plots are drawn with."""
 
-import contextlib
 import io
-from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from acs.charts.axes import COLOURS as COLOURS
@@ -18,43 +16,29 @@ from acs.charts.axes import legend_above as legend_above
 from acs.charts.axes import log_tick as log_tick
 from acs.charts.axes import short as short
 from acs.charts.axes import thinned as thinned
-from studies.report.narrow import is_crowded, narrow
+from studies.report.narrow import PHONE_WIDTH, is_crowded, rearrange, slant_crowded_ticks
+from studies.report.narrow import is_narrow as is_narrow
 from studies.report.page import Plot
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def render(plot: Plot, file_format: str) -> bytes:
-    with _drawn(plot) as figure:
-        _lay_out(figure, file_format)
-        return _saved(figure, file_format)
-
-
-def wide_and_narrow(plot: Plot) -> tuple[bytes, bytes]:
-    """As SVG. The second is for a phone, and is empty if its labels would run into each other there."""
-    with _drawn(plot) as figure:
-        engine = figure.get_layout_engine()
-        _lay_out(figure, "svg")
-        wide = _saved(figure, "svg")
-        figure.set_layout_engine(engine)  # the same figure serves again, which saves making its axes and ticks
-        narrow(figure)
-        _lay_out(figure, "svg")
-        return wide, b"" if is_crowded(figure) else _saved(figure, "svg")
-
-
-@contextlib.contextmanager
-def _drawn(plot: Plot) -> Iterator["Figure"]:
+def render(plot: Plot, file_format: str, narrow: bool = False) -> bytes:
+    """With `narrow` it is drawn for a phone, and is empty if its labels would then run into each other."""
     from acs.charts.figures import drawn  # only now, since matplotlib is slow to import
 
-    with drawn(plot.draw, WIDTH, plot.height) as figure:
+    with drawn(plot.draw, PHONE_WIDTH if narrow else WIDTH, plot.height) as figure:
+        if narrow:
+            rearrange(figure)
         _spare_measuring(figure)
-        yield figure
-
-
-def _saved(figure: "Figure", file_format: str) -> bytes:
-    image = io.BytesIO()
-    figure.savefig(image, format=file_format, dpi=110, metadata={"Date": None} if file_format == "svg" else None)
+        _lay_out(figure, file_format)
+        if narrow and slant_crowded_ticks(figure):
+            _lay_out(figure, file_format)
+        if narrow and is_crowded(figure):
+            return b""
+        image = io.BytesIO()
+        figure.savefig(image, format=file_format, dpi=110, metadata={"Date": None} if file_format == "svg" else None)
     return image.getvalue()
 
 
@@ -73,8 +57,9 @@ def _spare_measuring(figure: "Figure") -> None:
 def _lay_out(figure: "Figure", file_format: str) -> None:
     """Left to itself, `savefig` would draw the whole figure an extra time to do this."""
     from matplotlib.backends.backend_svg import FigureCanvasSVG
+    from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-    if file_format == "svg" and figure.axes and (engine := figure.get_layout_engine()):
+    if file_format == "svg" and figure.axes:
         FigureCanvasSVG(figure)  # so that text is measured as it will be drawn
-        engine.execute(figure)
+        ConstrainedLayoutEngine().execute(figure)
         figure.set_layout_engine(None)

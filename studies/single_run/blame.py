@@ -13,6 +13,7 @@ from timeline import Result, Summary
 NOTABLE = 0.05  # of the cluster's momentum: a smaller share is not named
 LEADING = 0.25  # of the largest share: an event with less is not blamed ahead of that source
 MOST_NAMED = 2
+TURNS = ("slew", "follow", "mode")  # actions, which are also the ids of such events that were given none
 ROTATION = "vehicle's own rotation"
 _PHRASES = {
     "momentum at the start": "the momentum at the start",
@@ -60,7 +61,7 @@ def _filling(result: Result, display: Display) -> str:
     # A turn has no account of its own: the cluster takes up the vehicle's rotation.
     events = {event.name: event.name for event in result.scenario.events}
     if turn := _turn(result, summary.shares_at_s or 0.0):
-        events[ROTATION] = f"{turn}, through the vehicle's own rotation"
+        events[ROTATION] = f"{'the turn' if turn in TURNS else turn}, through the vehicle's own rotation"
     large = (one for one in notable if one.source in events and one.share >= LEADING * notable[0].share)
     chief, lead = next(large, notable[0]), "No one event dominates. The main source is"
     if chief.source in events:
@@ -89,7 +90,7 @@ def _during(result: Result, seconds: float) -> str:
 
 def _turn(result: Result, seconds: float) -> str:
     """The id of the event that commanded the vehicle's rate then, if one did. A mode lasts until the next."""
-    begun = [span for span in result.spans if span.kind in ("slew", "follow", "mode") and span.start_s <= seconds]
+    begun = [span for span in result.spans if span.kind in TURNS and span.start_s <= seconds]
     return next((span.id for span in reversed(begun) if span.kind == "mode" or seconds <= (span.end_s or 0.0)), "")
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from acs.cmg.cluster import SPIN
 from studies.report.display import Display, counted, propellant_mass
 from studies.report.page import Plot
-from studies.report.plotting import COLOURS, GREY, INK, RED, legend_above, short
+from studies.report.plotting import COLOURS, GREY, INK, RED, is_narrow, legend_above, short
 from studies.single_run.blame import sources
 from timeline import Result, RunChart
 
@@ -133,7 +133,8 @@ class RunPlots(RunChart):
                 axes.text(max(size, 0), row, f" {share.share:.0%}", va="center")
             axes.set_yticks(range(len(shares)), [short(share.source) for share in shares])
             axes.invert_yaxis()
-            axes.margins(x=0.08)
+            axes.margins(x=0.25 if is_narrow(axes) else 0.08)
+            axes.locator_params(axis="x", nbins=3 if is_narrow(axes) else 9)
             axes.axvline(0, color=GREY, linewidth=0.8)
             axes.set_xlabel(self.display.label("Momentum put in", "momentum"))
 

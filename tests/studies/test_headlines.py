@@ -63,7 +63,7 @@ def run():
 @pytest.fixture
 def paste(desat, monkeypatch):
     """Writes a study without its plots, and gives the JSON of its report's command, run in its folder."""
-    monkeypatch.setattr("studies.report.html.wide_and_narrow", lambda plot: (b"", b""))
+    monkeypatch.setattr("studies.report.html.render", lambda *_: b"")
 
     def pasted(study):
         (command,) = study.page(SI).commands

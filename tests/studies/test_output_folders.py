@@ -27,7 +27,7 @@ FREE = "format = 1\nduration = 5\n[vehicle]\nmass = 1\ninertia = [1, 1, 1]\n"
 @pytest.fixture(autouse=True)
 def no_plots(monkeypatch):
     """They take most of the time, and are tested elsewhere."""
-    monkeypatch.setattr("studies.report.html.wide_and_narrow", lambda plot: (b"", b""))
+    monkeypatch.setattr("studies.report.html.render", lambda *_: b"")
 
 
 def contents(folder):

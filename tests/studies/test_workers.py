@@ -109,7 +109,7 @@ def interrupted(study, after, *arguments, **keys):
 def test_a_smaller_study_keeps_a_larger_ones_checkpoint_and_another_version_does_not_use_it(tmp_path, monkeypatch):
     scenario, flights = body(duration=5, dispersions=MASS), []
     interrupted(studies.montecarlo, 6, scenario, 10, resume_in=tmp_path)
-    monkeypatch.setattr("studies.report.html.wide_and_narrow", lambda plot: (b"", b""))
+    monkeypatch.setattr("studies.report.html.render", lambda *_: b"")
     monkeypatch.setattr(
         "studies.monte_carlo.cases.simulate", lambda case, **keys: flights.append(1) or simulate(case, **keys)
     )
