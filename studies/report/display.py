@@ -1,6 +1,7 @@
 """Numbers and names in a report's sentences and tables."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from acs.charts.display import Display as Display
 from acs.charts.display import Units as Units
@@ -8,7 +9,9 @@ from acs.charts.display import number as number
 from acs.charts.display import printable as printable
 from acs.charts.display import time_unit as time_unit
 from acs.maths.constants import STANDARD_GRAVITY
-from timeline import Scenario
+
+if TYPE_CHECKING:  # the command line imports this file, and must start fast
+    from timeline import Scenario
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
@@ -21,12 +24,12 @@ def listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
-def propellant_mass(impulse: float, scenario: Scenario) -> float:
+def propellant_mass(impulse: float, scenario: "Scenario") -> float:
     """What the scenario's thrusters use [kg] for an impulse [N s]."""
     return impulse / (STANDARD_GRAVITY * scenario.thrusters.specific_impulse) if scenario.thrusters else 0.0
 
 
-def propellant(impulse: float, scenario: Scenario, display: Display) -> str:
+def propellant(impulse: float, scenario: "Scenario", display: Display) -> str:
     """As in "0.96 kg (471 N s)"."""
     return f"{display.amount(propellant_mass(impulse, scenario), 'mass')} ({display.amount(impulse, 'impulse')})"
 
@@ -35,7 +38,7 @@ def propellant_headers(display: Display) -> tuple[str, str]:
     return display.label("Propellant", "mass"), display.label("Impulse", "impulse")
 
 
-def propellant_cells(impulse: float, scenario: Scenario, display: Display) -> tuple[str, str]:
+def propellant_cells(impulse: float, scenario: "Scenario", display: Display) -> tuple[str, str]:
     return display.number(propellant_mass(impulse, scenario), "mass"), display.number(impulse, "impulse")
 
 

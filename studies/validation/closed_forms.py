@@ -122,9 +122,9 @@ def _budget() -> Iterator[Figure]:
 
     torque = 0.3 * ORBIT_RATE**2 * spread
     leaning = _flown(
-        8 * PERIOD,
+        16 * PERIOD,
         orbit=orbit,
-        cmgs=wheels,
+        cmgs=wheels | {"momentum": 3},  # the manager settles the sooner, the less room it has
         control={"mode": "torque-equilibrium"},
         events=[{"torque": (0, torque, 0), "start": 60}],
         sample=PERIOD,
