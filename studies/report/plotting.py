@@ -1,6 +1,7 @@
 """Turns a page's plot into an image, and offers the pieces that plots are drawn with."""
 
 import io
+import re
 from typing import TYPE_CHECKING
 
 from acs.charts.axes import COLOURS as COLOURS
@@ -23,6 +24,9 @@ from studies.report.page import Plot
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+# A hundredth of a point is too little to see, and the further digits are a third of a long run's report.
+_VERTEX = re.compile(rb"(\nL -?\d+\.\d\d)\d*( -?\d+\.\d\d)\d*")
+
 
 def render(plot: Plot, file_format: str, narrow: bool = False) -> bytes:
     """With `narrow` it is drawn for a phone, and is empty if its labels would then run into each other."""
@@ -39,7 +43,7 @@ def render(plot: Plot, file_format: str, narrow: bool = False) -> bytes:
             return b""
         image = io.BytesIO()
         figure.savefig(image, format=file_format, dpi=110, metadata={"Date": None} if file_format == "svg" else None)
-    return image.getvalue()
+    return _VERTEX.sub(rb"\1\2", image.getvalue()) if file_format == "svg" else image.getvalue()
 
 
 def _spare_measuring(figure: "Figure") -> None:

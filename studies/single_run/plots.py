@@ -87,6 +87,19 @@ class RunPlots(RunChart):
             "Wheel momenta" if wheels else "Gimbal angles", draw, self._bands, 0.8 + 1.9 * len(cmgs.free_joints)
         )
 
+    def array_angles(self) -> Plot:
+        def draw(figure: "Figure") -> None:
+            axes = figure.subplots()
+            for name in self.result.scenario.arrays:
+                column = self.result.device_column(name, "angle_rad")
+                assert column is not None
+                self._swinging(axes, (np.degrees(column.values) + 180) % 360 - 180, label=short(name), linewidth=0.9)
+            axes.set_ylabel("Angle (deg)")
+            legend_above(axes)
+            self._frame(axes)
+
+        return Plot("Array angles", draw, self._bands, 2.4)
+
     def firings(self) -> Plot:
         firings, thrusters = self.result.firings, self.scenario.thrusters
         assert thrusters is not None

@@ -10,6 +10,7 @@ from acs.maths.vectors import ZERO, ZERO_MATRIX, add_scaled_mat, mat, matvec, no
 from disturbances.protocol import LEVELS
 from disturbances.runtime.ledger import book
 from disturbances.runtime.scheduled import Schedule, book_profiles
+from timeline.loop.appendages import record_angles
 from timeline.loop.state import GRADIENT_ACCOUNT, THRUSTER_ACCOUNT, Arrival, Body, ImpulseTotals, Loop, Step
 
 
@@ -42,13 +43,6 @@ def settle(totals: ImpulseTotals, accounts: Records, schedule: Schedule, body: B
 
 
 @kernel
-def record_peak(loop: Loop, size: float) -> None:
-    """The latest sample keeps the largest value that any step reaches before the next."""
-    sample = loop.recorder.samples[max(loop.recorder.cursor.count - 1, 0)]
-    sample.peak = max(sample.peak, size)
-
-
-@kernel
 def record(loop: Loop, arrival: Arrival, tick: int) -> None:
     recorder, step = loop.recorder, arrival.step
     row, span = recorder.cursor.count, (tick - loop.body.now) * TICK
@@ -60,6 +54,8 @@ def record(loop: Loop, arrival: Arrival, tick: int) -> None:
     put(sample.total_momentum, step.momentum)
     sample.error = norm(arrival.tracking.attitude_error)
     sample.peak = norm(step.cluster_momentum if len(loop.cluster.rotors) > 0 else step.rate)
+    before = recorder.samples[max(row - 1, 0)]
+    before.peak, loop.monitors.sample_peak = max(before.peak, loop.monitors.sample_peak), 0.0
     sample.capacity = loop.cluster.state.capacity
     sample.thruster_time = loop.jets.valves.on_time
     for index in range(len(loop.cluster.joints)):
@@ -68,6 +64,7 @@ def record(loop: Loop, arrival: Arrival, tick: int) -> None:
     for index in range(len(loop.laws.effects)):
         for level in range(LEVELS):
             recorder.levels[row, index, level] = loop.laws.effects[index].levels[level]
+    record_angles(loop.appendages, row, tick * TICK)
     cursor = recorder.cursor
     cursor.count += 1
     cursor.next = tick_after(cursor.count, cursor.period, cursor.period_excess)

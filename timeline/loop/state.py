@@ -95,6 +95,7 @@ class Monitors:
     peak_time: float
     orbit_peak_momentum: float  # since the timeline last cleared it, as it does each orbit
     orbit_saturated: bool
+    sample_peak: float  # since the latest sample
     mark_time: float  # of the first saturation, or failing that of the peak
     mark_momentum: Array3  # the cluster's then, inertial axes
     wake_below_rate: float
@@ -132,6 +133,23 @@ class Surroundings(NamedTuple):
     position: HermiteTable
     sun: HermiteTable
     field: HermiteTable
+    log_density: HermiteTable
+
+
+class Shape:
+    """The vehicle as its appendages last posed it."""
+
+    inertia: Array33  # the whole vehicle's, but for what laws add
+    momentum: Array3  # theirs, relative to the body
+    periods: int  # of control, for which they have been driven
+
+
+class Appendages(NamedTuple):
+    """Each kind of moving part has its own records, and adds to the one `shape`."""
+
+    arrays: Records
+    angles: Array  # (sample, array)
+    shape: Shape
 
 
 class Loop(NamedTuple):
@@ -151,6 +169,7 @@ class Loop(NamedTuple):
     monitors: Monitors
     recorder: Recorder
     scratch: Array
+    appendages: Appendages | None = None
 
 
 class Step(NamedTuple):
