@@ -6,6 +6,7 @@ from dataclasses import replace
 from studies.report.display import (
     Display,
     counted,
+    listed,
     number,
     pointing_error,
     propellant,
@@ -42,7 +43,8 @@ def _blame(study: Findings, display: Display) -> str:
     """For what is still wrong, or else for what was."""
     if not study.after.summary.passed or not study.moves:
         return blame(study.after, display)
-    return f"As it was scheduled, the day {outcome(study.before.summary)}. {blame(study.before, display)}"
+    was = listed(outcome(study.before.summary).split(", "))
+    return f"As it was scheduled, the day {was}. {blame(study.before, display)}"
 
 
 def _advice(study: Findings) -> tuple[str, list[str]]:

@@ -248,7 +248,7 @@ def test_attitudes_and_directions_are_turned_by_an_angle(spread, attitude, direc
     scenario = twins(5, **{str(index): {"key": key, **spread} for index, key in enumerate(keys)})
     scenario = scenario.set(dict(zip(keys, (nominal.as_quat().tolist(), aim.tolist()), strict=True)))
     cases = drawn(scenario)
-    attitudes, aims = (np.array([changes[key]["value"] for changes, _ in cases]) for key in keys)
+    attitudes, aims = (np.array([changes[key] for changes, _ in cases]) for key in keys)
     turns = nominal.inv() * Rotation.from_quat(attitudes)
     assert turns.as_rotvec() == approx(np.array([values[:3] for _, values in cases]))
     assert stats.kstest(np.degrees(turns.magnitude()), attitude.cdf).pvalue > 0.01

@@ -40,25 +40,26 @@ def report(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def browser():
+def page(report):
     if CHROMIUM is None:
         (pytest.fail if os.environ.get("DESAT_REQUIRE_BROWSER") else pytest.skip)("Chromium is not installed")
     with chromium() as browser:
-        yield browser
+        page = browser.new_page()
+        page.goto(report.as_uri())
+        yield page
 
 
-def opened(browser, report, width, media="screen"):
-    page = browser.new_page(viewport={"width": round(width), "height": 800})
+def view(page, width, media="screen"):
+    page.set_viewport_size({"width": round(width), "height": 800})
     page.emulate_media(media=media)
-    page.goto(report.as_uri())
+    page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = false); scrollTo(0, 0)")
     assert page.evaluate("performance.getEntriesByType('resource').length") == 0
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-    return page
 
 
 @pytest.mark.parametrize("width", [390, 1280])
-def test_a_screen_shows_the_blame_at_once_and_whole_plots_that_can_be_read(browser, report, width):
-    page = opened(browser, report, width)
+def test_a_screen_shows_the_blame_at_once_and_whole_plots_that_can_be_read(page, width):
+    view(page, width)
     assert page.inner_text(".verdict").startswith("Saturates") and "waste-water" in page.inner_text(".blame")
     assert page.evaluate("document.querySelector('.blame').getBoundingClientRect().bottom < innerHeight")
     plots = page.evaluate(PLOTS)
@@ -67,17 +68,17 @@ def test_a_screen_shows_the_blame_at_once_and_whole_plots_that_can_be_read(brows
     assert page.is_visible(".swipe") == (width == 390)
 
 
-def test_a_phone_shows_every_cell_once_its_table_is_unfolded(browser, report):
-    page = opened(browser, report, 390)
+def test_a_phone_shows_every_cell_once_its_table_is_unfolded(page):
+    view(page, 390)
     assert "12,345.25" in page.evaluate(LOST_CELLS)
     for summary in page.locator("summary").all():
-        summary.click()
+        summary.dispatch_event("click")
     assert page.evaluate(LOST_CELLS) == []
 
 
 @pytest.mark.parametrize("paper_mm", [210, 215.9], ids=["A4", "Letter"])
-def test_paper_shows_every_cell_and_plot_and_marks_trouble_without_colour(browser, report, paper_mm):
-    page = opened(browser, report, (paper_mm - MARGINS_MM) * PX_IN_MM, "print")
+def test_paper_shows_every_cell_and_plot_and_marks_trouble_without_colour(page, paper_mm):
+    view(page, (paper_mm - MARGINS_MM) * PX_IN_MM, "print")
     assert page.evaluate(LOST_CELLS) == []
     plots = page.evaluate(PLOTS)
     assert len(plots) >= 9 and max(right for _, right, _ in plots) <= page.viewport_size["width"]
