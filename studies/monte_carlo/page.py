@@ -58,9 +58,8 @@ def monte_carlo_page(study: Findings, display: Display) -> Page:
     if any(one.requirements != Requirements() for one in (scenario, scenario.chaser) if one):
         verdict += f" It misses a requirement in {_chance(study.probability('unmet'))}."
     measures = list(_measures(study, has_gyros, display))
-    varying = [measure for measure in measures if measure.output != "thruster_impulse_Ns" and _varies(study, measure)][
-        :2
-    ]
+    distinct = (measure for measure in measures if measure.output != "thruster_impulse_Ns")  # from the propellant
+    varying = [measure for measure in distinct if _varies(study, measure)][:2]
     blocks: list[Block] = [_percentiles(study, measures), _bands(study, display)]
     if varying:
         blocks += [_histograms(study, varying), *_influences(study, varying)]
@@ -164,9 +163,8 @@ def _bands(study: Findings, display: Display) -> Plot:
         legend_above(axes)
 
     caption = f"Of each case's true peak in each of {BINS} parts of the run."
-    return Plot(
-        "Percentile bands", draw, caption + " The capacity is the nominal one at the start." * bool(scenario.cmgs), 3.2
-    )
+    caption += " The capacity is the nominal one at the start." * bool(scenario.cmgs)
+    return Plot("Percentile bands", draw, caption, 3.2)
 
 
 def _histograms(study: Findings, measures: list[Measure]) -> Plot:

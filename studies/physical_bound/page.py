@@ -18,14 +18,8 @@ def bound_blocks(found: Bound, result: Result, display: Display) -> Iterator[Tex
         size = display.amount(peak, "momentum")
         said = f"To fly this day with no propellant and end as it began, a cluster must hold {size}."
         if peak > summary.peak_momentum_Nms:
-            how = (
-                "lost control"
-                if summary.control_lost
-                else "fired its thrusters"
-                if summary.thruster_impulse_Ns
-                else "ended with other momentum"
-            )
-            said += f" This run peaked lower, but it {how}."
+            how = "fired its thrusters" if summary.thruster_impulse_Ns else "ended with other momentum"
+            said += f" This run peaked lower, but it {'lost control' if summary.control_lost else how}."
     method = "That is by a linear budget with perfect foresight and no gimbal stops. Its peak is from any opening."
     if least is not None:
         needed = f"{propellant(least, result.scenario, display)} of propellant" if least else "no propellant"

@@ -59,7 +59,7 @@ def _filling(result: Result, display: Display) -> str:
     if not notable:
         return "Nothing put momentum into the cluster."
     # A turn has no account of its own: the cluster takes up the vehicle's rotation.
-    events = {event.name: event.name for event in result.scenario.events}
+    events = {span.id: span.id for span in result.spans} | {event.name: event.name for event in result.scenario.events}
     if turn := _turn(result, summary.shares_at_s or 0.0):
         events[ROTATION] = f"{'the turn' if turn in TURNS else turn}, through the vehicle's own rotation"
     large = (one for one in notable if one.source in events and one.share >= LEADING * notable[0].share)
