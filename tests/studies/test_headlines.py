@@ -127,13 +127,6 @@ def test_a_small_vent_is_not_blamed_for_a_change_of_mode():
     assert "through the vehicle's own rotation: it" in studies.run("skylab-earth-pass").page(SI).blame
 
 
-def test_a_least_peak_above_the_flown_one_says_why():
-    said = " ".join(
-        getattr(block, "text", "") for block in studies.run(load("skylab-worst-day").fail("cmg3")).page(SI).blocks
-    )
-    assert re.search(r"a cluster must hold [\d,]+ N m s\. This run peaked lower, but it fired its thrusters", said)
-
-
 def test_a_result_plots_its_momentum_in_the_units_asked_for_and_shows_in_a_notebook(run):
     import matplotlib
 

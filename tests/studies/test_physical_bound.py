@@ -10,6 +10,7 @@ from pytest import approx
 import studies
 from acs import STEERING_LAWS, SteeringLaw
 from studies.report.display import Display
+from studies.report.page import Text
 from studies.single_run.verdict import verdict
 from tests.support import body
 from timeline import load, simulate
@@ -170,8 +171,8 @@ def test_the_least_is_never_above_what_a_flight_spent(share, is_given):
 def test_a_least_peak_above_the_flown_one_is_shown_as_the_cluster_that_it_takes():
     """A push of 30 N m s and its return take 15 each way, and the thrusters kept the wheels to 10."""
     study = studies.RunStudy(pushed(30, -30))
-    (table,) = (block for block in study.page(Display()).blocks if getattr(block, "title", "").startswith("What any"))
-    assert table.rows[0][2] == "needs propellant, or a cluster that holds 15, to end as it began"
+    said = " ".join(block.text for block in study.page(Display()).blocks if isinstance(block, Text))
+    assert "a cluster must hold 15 N m s. This run peaked lower, but it fired its thrusters" in said
 
 
 def flown(*events, **keys):
