@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from acs.maths.constants import TICK
-from studies.report.display import Display, elapsed, number, pointing_error
+from studies.report.display import Display, counted, elapsed, number, pointing_error, propellant
 from studies.report.page import Tone
 from timeline import Result, Scenario, Summary
 
@@ -44,15 +44,33 @@ def label(scenario: Scenario) -> str:
 def outcome(summary: Summary) -> str:
     """Two or three words, for a table."""
     troubles = ["saturates"] * summary.saturated + ["loses control"] * summary.control_lost
+    troubles += [f"misses {' and '.join(summary.unmet)}"] * bool(summary.unmet)
     return ", ".join(troubles) or "holds"
 
 
 def tone(result: Result) -> Tone:
-    failed = not result.summary.held or result.summary.stable is False
+    failed = not result.summary.passed or result.summary.stable is False
     return "bad" if failed else "good" if result.scenario.is_controlled else "neutral"
 
 
 def verdict(result: Result, display: Display) -> str:
+    return " ".join([_flight(result, display), *misses(result.summary, result.scenario, display)])
+
+
+def misses(summary: Summary, scenario: Scenario, display: Display) -> list[str]:
+    """A sentence for each requirement that is not met."""
+    required, (most, unit) = scenario.requirements, scenario.requirements.most_propellant
+    kind, used = ("mass", summary.propellant_kg) if unit == "kg" else ("impulse", summary.thruster_impulse_Ns)
+    error, allowed = summary.peak_attitude_error_deg, math.degrees(required.pointing or 0.0)
+    figures = {
+        "margin": f"{summary.margin or 0:.1%} of the envelope stays free, and {required.margin or 0:.1%} must",
+        "propellant": f"it uses {display.amount(used, kind)}, and may use {display.amount(min(most, used), kind)}",
+        "pointing": f"the error reaches {pointing_error(error)} deg, and may reach {allowed:.3g} deg",
+    }
+    return [f"It misses the {name} requirement: {figures[name]}." for name in summary.unmet]
+
+
+def _flight(result: Result, display: Display) -> str:
     summary, scenario = result.summary, result.scenario
     if not scenario.is_controlled:
         rate = f"{number(math.degrees(summary.final_rate_rad_s))} deg/s"
@@ -67,7 +85,7 @@ def verdict(result: Result, display: Display) -> str:
             f", counting a commanded lean of {pointing_error(summary.peak_lean_deg)} of the {allowed:.3g} deg allowed"
         )
     impulse = summary.thruster_impulse_Ns
-    spent = f"{display.amount(impulse, 'impulse')} of propellant" if impulse else "no propellant"
+    spent = f"{propellant(impulse, scenario, display)} of propellant" if impulse else "no propellant"
     if summary.held:
         units = " and then ".join(dict.fromkeys(_units(result, time) for time in (0.0, summary.end_s)))
         return (
@@ -81,9 +99,8 @@ def verdict(result: Result, display: Display) -> str:
         troubles[0] += f" on {_units(result, summary.first_control_loss_s or 0.0)}"
     sentence = f"{' and '.join(troubles)}, with {spent} and an error of up to {error}"
     if summary.saturated and summary.orbits and summary.capacity_Nms:
-        sentence += (
-            f"; {sum(not orbit.saturated for orbit in summary.orbits)} of {len(summary.orbits)} orbits are clear"
-        )
+        clear = sum(not orbit.saturated for orbit in summary.orbits)
+        sentence += f"; {clear} of {counted(len(summary.orbits), 'orbit')} {'is' if clear == 1 else 'are'} clear"
     return sentence[0].upper() + sentence[1:] + "." + _lapses(result) + _instability(summary) + _steering(result)
 
 
@@ -93,7 +110,7 @@ def _units(result: Result, seconds: float) -> str:
     assert cmgs is not None
     failed = {span.subject for span in result.spans if span.kind == "fail" and span.start_s <= seconds + TICK}
     count = len(cmgs.names) - len(failed)
-    return f"{count} {'wheel' if cmgs.kind == 'wheel' else 'CMG'}{'s' * (count != 1)}"
+    return counted(count, "wheel" if cmgs.kind == "wheel" else "CMG")
 
 
 def _capacity(result: Result, seconds: float) -> float:

@@ -58,6 +58,11 @@ class SlewStudy(Study):
         """False unless the plan flew to its end with no gas, no saturation and no loss of control."""
         return self._outcome.flown.is_clean
 
+    @property
+    def passed(self) -> bool:
+        """Whether that flight also met the requirements."""
+        return self.held and self._outcome.flown.result.summary.passed
+
     def to_dict(self) -> dict[str, Any]:
         outcome, plan = self._outcome, self._outcome.plan
         has_gas = plan.turn.scenario.uses_thrusters
@@ -123,7 +128,7 @@ def slew(
     flights = plan_and_fly(planner, turn)
     if not flights:
         raise SimulationError(
-            f"{turn.scenario.source}: slew: the solver converged on no path, with gas or without, so there is no "
+            f"{turn.scenario.source}: slew: the solver converged on no path, with or without thrust, so there is no "
             "verdict; try another slew.duration, or a larger slew.torque_weight"
         )
     report(2, 4)

@@ -122,9 +122,9 @@ def _budget() -> Iterator[Figure]:
 
     torque = 0.3 * ORBIT_RATE**2 * spread
     leaning = _flown(
-        8 * PERIOD,
+        16 * PERIOD,
         orbit=orbit,
-        cmgs=wheels,
+        cmgs=wheels | {"momentum": 3},  # the manager settles the sooner, the less room it has
         control={"mode": "torque-equilibrium"},
         events=[{"torque": (0, torque, 0), "start": 60}],
         sample=PERIOD,
@@ -153,5 +153,5 @@ def _budget() -> Iterator[Figure]:
         3600, cmgs=wheels | {"momentum": 10, "torque_limit": 2}, thrusters=thrusters, events=events
     ).summary
     removed = impulse - unloaded.final_momentum_Nms[2]
-    gas, name = 1e3 * sum(unloaded.consumed_kg.values()) / removed, "Gas for each N m s that thrusters unload"
+    gas, name = 1e3 * sum(unloaded.consumed_kg.values()) / removed, "Propellant for each N m s that thrusters unload"
     yield name, "1 / (r g Isp)", 1e3 / (arm * STANDARD_GRAVITY * 60), gas, "g", 0.01

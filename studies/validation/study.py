@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, get_args
 
 from studies.files import Files, to_csv
-from studies.report.display import Display, number
+from studies.report.display import Display, counted, number
 from studies.report.page import Block, Page, Table, Text
 from studies.study import FORMAT, Study
 from studies.validation import (
@@ -73,10 +73,11 @@ class Validation(Study):
         """The headline: how many independent checks match, and how many figures mismatch."""
         own, mismatches = self.independent_counts, self.counts["mismatch"]
         known = f", with {own['known']} known to disagree" if own["known"] else ""
-        faults = f"{mismatches} mismatch{'es' * (mismatches > 1)}" if mismatches else "no mismatch"
+        others = counted(len(self.checks) - sum(own.values()), "figure is", "figures are")
+        faults = counted(mismatches, "mismatch", "mismatches") if mismatches else "no mismatch"
         return (
             f"{own['match']} of {sum(own.values())} independent checks match{known}. "
-            f"Another {len(self.checks) - sum(own.values())} figures are shown but not counted. In all: {faults}."
+            f"Another {others} shown but not counted. In all: {faults}."
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -106,7 +107,17 @@ class Validation(Study):
             figures,
             warnings=station_turn.warnings(),
             blocks=[*blocks, Text(self.verdict, True)],
+            blame=self._blame(),
+            advice="A mismatch is a fault in desat or in a library: do not rely on that model until it is mended."
+            if not self.held
+            else "Before you rely on a model, read the notes under its table, which explain each difference.",
         )
+
+    def _blame(self) -> str:
+        verdict, kind = ("known", "known disagreement") if self.held else ("mismatch", "mismatch")
+        sources = Counter(check.source for check in self.checks if check.verdict == verdict)
+        where = "; ".join(f"{source} ({count})" for source, count in sources.items())
+        return f"The figures with a {kind} are under: {where}." if sources else ""
 
     def tallies(self) -> tuple[Table, Table]:
         """The checks by verdict, and the matches that are not independent by reason."""

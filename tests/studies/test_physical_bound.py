@@ -95,7 +95,7 @@ def test_a_poor_steering_law_is_blamed_only_if_the_momentum_would_have_fitted(mo
     assert study.result.summary.control_lost and not study.result.summary.saturated
     assert study.bound.finding == finding
     assert study.bound.sentence.endswith("control was lost to the steering law.") == (finding == "steering")
-    assert Text(study.bound.sentence, in_terminal=True) in study.page(Display()).blocks
+    assert study.page(Display()).advice.startswith(study.bound.sentence)
 
 
 def test_three_single_gimbals_lost_at_an_inner_singularity_say_so():
@@ -141,13 +141,13 @@ def test_skylabs_least_peak_agrees_with_an_independent_budget(day, beta, least, 
 
 def test_two_cmgs_need_another_schedule_for_the_worst_day():
     found = studies.bound(simulate(load("skylab-worst-day").fail("cmg3")))
-    assert found.sentence.endswith("as it is scheduled, but a better schedule could: try `desat optimize`.")
+    assert found.sentence.endswith("as it is scheduled, but a better schedule could: try desat optimize.")
 
 
 def test_an_unmanaged_day_is_the_laws_fault_and_the_report_says_so():
     study = studies.run(load("skylab-typical-day", {"control.momentum_management": "off"}).fail("cmg3"))
     assert not study.held and "bound" not in study.to_dict()
-    assert Text(study.bound.sentence, in_terminal=True) in study.page(Display()).blocks[:2]
+    assert study.page(Display()).advice == study.bound.sentence
     assert study.bound.finding == "law"
 
 
@@ -171,8 +171,8 @@ def test_the_least_is_never_above_what_a_flight_spent(share, is_given):
 def test_a_least_peak_above_the_flown_one_is_shown_as_the_cluster_that_it_takes():
     """A push of 30 N m s and its return take 15 each way, and the thrusters kept the wheels to 10."""
     study = studies.RunStudy(pushed(30, -30))
-    (table,) = (block for block in study.page(Display()).blocks if getattr(block, "title", "").startswith("What any"))
-    assert table.rows[0][2] == "needs propellant, or a cluster that holds 15, to end as it began"
+    said = " ".join(block.text for block in study.page(Display()).blocks if isinstance(block, Text))
+    assert "a cluster must hold 15 N m s. This run peaked lower, but it fired its thrusters" in said
 
 
 def flown(*events, **keys):

@@ -53,6 +53,9 @@ def record(loop: Loop, arrival: Arrival, tick: int) -> None:
     put(sample.cluster_momentum, step.cluster_momentum)
     put(sample.total_momentum, step.momentum)
     sample.error = norm(arrival.tracking.attitude_error)
+    sample.peak = norm(step.cluster_momentum if len(loop.cluster.rotors) > 0 else step.rate)
+    before = recorder.samples[max(row - 1, 0)]
+    before.peak, loop.monitors.sample_peak = max(before.peak, loop.monitors.sample_peak), 0.0
     sample.capacity = loop.cluster.state.capacity
     sample.thruster_time = loop.jets.valves.on_time
     for index in range(len(loop.cluster.joints)):

@@ -47,6 +47,7 @@ class Plant:
     step_angle: float  # the most that the vehicle turns in a step
     saturation_limit: float
     error_limit: float
+    measures_margin: bool
 
 
 class Body:
@@ -79,6 +80,9 @@ class Monitors:
 
     usage: float  # of the envelope, in the momentum's direction; exact only near saturation
     reach: float
+    peak_usage: float  # below saturation it is right only if the plant `measures_margin`
+    gauged_momentum: Array3  # for which that last worked out the envelope's reach
+    gauged_reach: float  # 0 if it has yet to, for this cluster
     saturated: bool
     ever_saturated: bool
     saturation_time: float  # the latest crossing, interpolated
@@ -91,6 +95,7 @@ class Monitors:
     peak_time: float
     orbit_peak_momentum: float  # since the timeline last cleared it, as it does each orbit
     orbit_saturated: bool
+    sample_peak: float  # since the latest sample
     mark_time: float  # of the first saturation, or failing that of the peak
     mark_momentum: Array3  # the cluster's then, inertial axes
     wake_below_rate: float
@@ -107,6 +112,7 @@ class Sample:
     error: float
     capacity: float
     thruster_time: float
+    peak: float  # of the cluster's momentum, or with no cluster of the body rate, until the next sample
 
 
 class SampleCursor:

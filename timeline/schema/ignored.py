@@ -37,7 +37,7 @@ def _ignored(scenario: ScenarioData) -> Iterator[tuple[list[str], str]]:
         yield _given(f"devices.{name}", scenario.devices[name], "detumble_gain"), 'the mode is never "detumble"'
     yield (
         ["[slew]"] * bool(scenario.slew),
-        "only `desat slew` plans that turn. The scenario.toml that it writes flies it",
+        "only desat slew plans that turn. The scenario.toml that it writes flies it",
     )
     if not any(isinstance(model, PlateModel) for model in scenario.environment.models.values()):
         yield added_areas(scenario), "there is no [environment.air] or [environment.solar_pressure] table"
@@ -51,6 +51,7 @@ def _ignored(scenario: ScenarioData) -> Iterator[tuple[list[str], str]]:
         keys += _given("control", control, *_OF_THE_DESIGN, *_OF_THE_MANAGER) + _given(
             "cmgs", scenario.cmgs, "steering"
         )
+        keys += _given("requirements", scenario.requirements, "pointing", *["margin"] * (scenario.cmgs is None))
         keys += [f"devices.{name}" for name in rods if not detumbles]
         keys += [f"events.{event.name}" for event in scenario.events if event.action in ("slew", "follow", "unload")]
         yield keys, "control is off" if scenario.cmgs else "there is no [cmgs] table to control the vehicle"
