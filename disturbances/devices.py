@@ -23,6 +23,8 @@ class Host:
     momentum_bias: Array
     detumbles: bool = False  # at some time in the run
     epoch: datetime = J2000
+    orbit_period: float | None = None
+    quaternion: tuple[float, ...] | None = None  # the attitude, where the scenario gives one
 
 
 class Device(Spec):

@@ -14,6 +14,7 @@ from acs.specs.quantities import Area, Count, Direction, Duration, Flag, Length,
 from acs.specs.spec import BadKey
 from disturbances.devices import Host
 from disturbances.protocol import Effect, Law, Motion
+from disturbances.retrieval.advice import Advice, rounded
 from disturbances.retrieval.despinner import (
     MOMENT,
     SWITCHING,
@@ -157,14 +158,15 @@ class Coils(Despinner):
     def usage(self, host: Host, law: Law, levels: Array) -> Usage:
         return Usage(energy=float(levels[0]), details={"current_A": self.driven_current, "dipole_Am2": self.strength})
 
-    def cautions(self, host: Host) -> Iterator[str]:
+    def cautions(self, host: Host) -> Iterator[str | Advice]:
         if self.current and self.driven_current < 0.99 * self.current:
             yield f"bus_power limits the current to {self.driven_current:.3g} A."
         rate = math.hypot(*host.rate)
         if self.period and rate * self.period > LARGEST_LAG:
-            yield (
+            yield Advice(
                 f"the body turns {math.degrees(rate * self.period):.0f} deg between readings, which weakens the "
-                f"damping and past 90 deg speeds the tumble up; keep period under {LARGEST_LAG / rate:.2g} s."
+                "damping and past 90 deg speeds the tumble up; add {} to read the field often enough.",
+                {"period": rounded(LARGEST_LAG / rate, "s", up=False)},
             )
 
 
@@ -199,7 +201,7 @@ class SpaceWinch(Coils):
     def estimate(self, job: Job) -> Estimate:
         return self._estimate(job, " or about the coil's axis, and a single coil averages 64% at best")
 
-    def cautions(self, host: Host) -> Iterator[str]:
+    def cautions(self, host: Host) -> Iterator[str | Advice]:
         yield from super().cautions(host)
         if abs(host.rate @ self.axis) > 0.9 * math.hypot(*host.rate):
             yield "the coil is wound about the spin axis, so it gives no torque against the spin."

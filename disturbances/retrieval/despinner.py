@@ -16,6 +16,7 @@ from acs.specs.quantities import Mass, Position, Triple, Unit
 from acs.specs.spec import BadKey
 from disturbances.devices import Device, Host
 from disturbances.protocol import Effect, Law, Motion
+from disturbances.retrieval.advice import Advice
 
 PAPER_FIELD = 23e-6  # T
 MOMENT = 1e-6  # s: a level this close to its end has reached it
@@ -129,7 +130,11 @@ class Despinner(Device):
     def usage(self, host: Host, law: Law, levels: Array) -> Usage:
         raise NotImplementedError
 
-    def cautions(self, host: Host) -> Iterator[str]:
+    def needs(self, job: Job, flown: Usage | None) -> dict[str, float]:
+        """Details of what the whole job takes. `flown` is what it had used, if it worked until the goal."""
+        return {}
+
+    def cautions(self, host: Host) -> Iterator[str | Advice]:
         """Warnings for a run in which it works."""
         yield from ()
 

@@ -1,9 +1,10 @@
 """The heat balance of ice in a vacuum, per unit of its surface."""
 
+import functools
 import math
 
 from acs.jit.compiling import kernel
-from acs.maths.constants import EARTH_RADIUS
+from acs.maths.constants import EARTH_MU, EARTH_RADIUS
 
 SUBLIMATION_HEAT = 2.83e6  # J/kg
 HEAT_CAPACITY = 1570.0  # J/kg/K, at 200 K
@@ -60,3 +61,11 @@ def next_temperature(before: float, absorbed: float, emissivity: float, storing:
         if abs(change) < 1e-3:
             break
     return temperature
+
+
+@functools.lru_cache
+def mean_vapour_flux(absorptance: float, emissivity: float, orbit_period: float | None) -> float:
+    """[kg/m^2/s] in the heat that a convex body absorbs, averaged over every direction of the Sun."""
+    view = earth_view((EARTH_MU * (orbit_period / math.tau) ** 2) ** (1 / 3)) if orbit_period else 0.0
+    absorbed = absorbed_heat(absorptance, emissivity, (1 - view) / 4, view, 1 / 4)  # Earth hides `view` of them
+    return vapour_flux(next_temperature(200.0, absorbed, emissivity, 0.0))

@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from acs.jit.compiling import kernel
 from acs.jit.records import Array, Array3, new_record
 from acs.maths.constants import EARTH_RADIUS
+from acs.maths.rotations import NO_TURN, matrices_of
 from acs.maths.vectors import (
     ZERO_MATRIX,
     add_scaled,
@@ -30,6 +31,7 @@ from acs.specs.spec import BadKey
 from disturbances.devices import Host
 from disturbances.protocol import Effect, Law, Motion
 from disturbances.retrieval import ice
+from disturbances.retrieval.advice import Advice
 from disturbances.retrieval.despinner import (
     CLEAR,
     MOMENT,
@@ -49,6 +51,9 @@ from disturbances.retrieval.despinner import (
 WATER, ICE, DRIFT, TEMPERATURE = range(4)
 PAPER_SHARE_LEFT = 0.02  # of the rate
 LOW_ORBIT = EARTH_RADIUS + 200e3
+REAL_WATER = "water_with_real_heat_kg"
+DECAY_STEP = 0.025  # the most that the rate changes, as a share, in each step of `real_water`
+MOST_DECAY_STEPS = 2000
 
 
 class Spraying(Status):
@@ -144,6 +149,10 @@ def water_needed(equivalent_mass: float, share_left: float, accumulation: float)
     return equivalent_mass * math.log(1 / share_left) / accumulation
 
 
+def _power(watts: float) -> str:
+    return f"{watts / 1e3:,.1f} kW" if watts >= 1e3 else f"{watts:.3g} W"
+
+
 class WaterSpray(Despinner):
     kind: Literal["water-spray"] = "water-spray"
     flow: Flow
@@ -173,6 +182,10 @@ class WaterSpray(Despinner):
             raise BadKey("aim", f"passes {miss:.3g} m from the mass centre and misses; keep it within {reach:.3g} m")
         return self
 
+    @property
+    def _thickening(self) -> float:
+        return 1 / (self.ice_density * math.pi * self.height)
+
     def law(self, host: Host) -> Law:
         radiative = self.sublimation == "radiative"
         spray = new_record(
@@ -185,7 +198,7 @@ class WaterSpray(Despinner):
             axis=self.axis,
             radius=self.radius,
             height=self.height,
-            thickening=1 / (self.ice_density * math.pi * self.height),
+            thickening=self._thickening,
             speed=self.speed,
             lever=self.speed * np.cross(self.aim, self.direction),
             dry_mass=host.mass + (self.mass or 0.0),
@@ -229,6 +242,57 @@ class WaterSpray(Despinner):
         area = math.tau * self.radius * self.height
         return area * ice.absorbed_heat(self.absorptance, self.emissivity, 1 / math.pi, view, 1.0)
 
+    def sustained_flow(self, host: Host) -> float:
+        """The fastest spray [kg/s] whose ice, on average, really leaves as fast as it forms."""
+        flux = ice.methanol_factor(self.methanol) * ice.mean_vapour_flux(
+            self.absorptance, self.emissivity, host.orbit_period
+        )
+        return math.tau * self.radius * self.height * flux / self.accumulation
+
+    def lacks_heat(self, host: Host) -> bool:
+        return self.sublimation == "matched" and self.flow > self.sustained_flow(host)
+
+    def real_water(self, job: Job) -> float | None:
+        """The water [kg] that takes it to the goal with the mean heat; None if the stream keeps it turning.
+
+        For each kg that sticks, the rate w about a principal axis changes by (push - s w) / J, where s is what a kg on
+        the ice's surface adds to J. The axes exchange no momentum, as in a symmetric body. The stream's lever pushes
+        along the momentum with one part, and with the other turns the momentum and the body together.
+        """
+        host, goal = job.host, job.goal or PAPER_SHARE_LEFT * job.rate
+        moments, axes = np.linalg.eigh(host.inertia + self.hardware(host))
+        rates, along = host.inertia @ host.rate @ axes / moments, (self.axis @ axes) ** 2
+        to_inertial = matrices_of(np.array([host.quaternion or NO_TURN]))[0]
+        stream = self.speed * np.cross(self.aim, self.direction) @ to_inertial @ axes
+        lever = math.hypot(*stream)
+        angle = math.atan2(math.hypot(*np.cross(stream, moments * rates)), stream @ (moments * rates))
+        bare = (1 + along) / 2 * self.radius**2 + (1 - along) * self.height**2 / 12
+        growth, leaving = (1 + along) / 2 * self._thickening, self.sustained_flow(host) / self.flow
+
+        def staying(coat: float) -> float:
+            return max(1 - leaving * math.sqrt(1 + self._thickening * coat / self.radius**2), 0.0)
+
+        stuck, coat, rate = 0.0, 0.0, math.hypot(*rates)
+        if rate <= goal:
+            return 0.0
+        for _ in range(MOST_DECAY_STEPS):
+            inertia = moments + coat * (bare + growth * coat / 2)
+            momentum = math.hypot(*inertia * rates)
+            step = DECAY_STEP / (float(((bare + growth * coat) / inertia).max()) + lever / momentum)
+            midway = coat + step / 2 * staying(coat)
+            surface, inertia = bare + growth * midway, moments + midway * (bare + growth * midway / 2)
+            rates = rates * np.exp(step * (lever * math.cos(angle) / momentum - surface / inertia))
+            angle -= step * lever * math.sin(angle) / momentum
+            before, rate = rate, math.hypot(*rates)
+            if rate <= goal:
+                return (stuck + step * math.log(before / goal) / math.log(before / rate)) / self.accumulation
+            stuck, coat = stuck + step, coat + step * staying(midway)
+        return None
+
+    def needs(self, job: Job, flown: Usage | None) -> dict[str, float]:
+        water = flown.mass if flown and self.sublimation == "radiative" else self.real_water(job)
+        return {} if water is None else {REAL_WATER: water}
+
     def usage(self, host: Host, law: Law, levels: Array) -> Usage:
         details = {"ice_left_kg": float(levels[ICE]), "drift_m_s": float(levels[DRIFT])}
         if self.sublimation == "matched":
@@ -239,15 +303,21 @@ class WaterSpray(Despinner):
             details |= {"least_ice_life_s": float(levels[ICE] / fastest)} if fastest else {}
         return Usage(float(levels[WATER]), details=details)
 
-    def cautions(self, host: Host) -> Iterator[str]:
-        needed, available = self.heat_needed(), self.heat_available(host)
-        if self.sublimation == "matched" and needed > available:
-            yield (
-                f'"matched" sublimation needs {needed / 1e3:,.1f} kW of heat, and sunlight and Earth supply at most '
-                f'{available / 1e3:,.1f} kW. Set sublimation = "radiative" to see what the ice really does.'
-            )
+    def heat_shortfall(self, host: Host) -> str:
+        subliming = self.heat_needed() * self.sustained_flow(host) / self.flow
+        return (
+            f"For the ice to leave as fast as it forms takes {_power(self.heat_needed())} of heat. Sunlight and Earth "
+            f"supply at most {_power(self.heat_available(host))}, and on average {_power(subliming)} sublimes ice."
+        )
+
+    def cautions(self, host: Host) -> Iterator[str | Advice]:
+        radiative = {"sublimation": "radiative"}
+        if self.lacks_heat(host):
+            yield Advice(self.heat_shortfall(host) + " Add {} to see what the ice really does.", radiative)
         if self.methanol and self.sublimation != "radiative":
-            yield f'methanol changes the despin only with sublimation = "radiative", not "{self.sublimation}".'
+            yield Advice(
+                f'methanol does nothing while sublimation is "{self.sublimation}"; add {{}} for it to act.', radiative
+            )
         elif self.methanol > ice.TESTED_METHANOL:
             yield f"the chamber tests timed only {ice.TESTED_METHANOL:.0%} methanol, so that share's rate is used."
         if self.speed == 0 and any(self.aim):

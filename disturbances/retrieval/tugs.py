@@ -15,6 +15,7 @@ from acs.specs.quantities import Density, Direction, Duration, Force, Length, Ma
 from acs.specs.spec import BadKey, Spec
 from disturbances.devices import Host
 from disturbances.protocol import Effect, Law, Motion
+from disturbances.retrieval.advice import Advice
 from disturbances.retrieval.despinner import (
     MOMENT,
     SPENT,
@@ -180,7 +181,15 @@ class NanoTugs(Despinner):
         """Nobody knows which tug will land where, so each is sized for the busiest."""
         return Usage(float(levels[0]), float(levels[1]), self.sizing(float(law.settings.fired.max())))
 
-    def cautions(self, host: Host) -> Iterator[str]:
+    def _opposes_spin(self, host: Host) -> bool:
         torques, rate = self.torques(host), math.hypot(*host.rate)
-        if rate and not (-torques @ host.rate > self.alignment * rate * np.linalg.norm(torques, axis=1)).any():
-            yield "no tug opposes the initial spin; add tugs, or try another seed."
+        return bool((-torques @ host.rate > self.alignment * rate * np.linalg.norm(torques, axis=1)).any())
+
+    def cautions(self, host: Host) -> Iterator[str | Advice]:
+        if not host.rate.any() or self._opposes_spin(host):
+            return
+        for count in range((self.count or MOST_TUGS) + 1, MOST_TUGS + 1):
+            if self.model_copy(update={"count": count})._opposes_spin(host):
+                yield Advice("no tug opposes the initial spin; with {} one does.", {"count": count})
+                return
+        yield "no tug opposes the initial spin as well as alignment asks."

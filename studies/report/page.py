@@ -42,11 +42,17 @@ Block = Text | Table | Plot
 @dataclass(frozen=True)
 class Page:
     title: str
-    verdict: str
+    verdict: str  # what happened
     tone: Tone = "neutral"
     figures: Sequence[tuple[str, str]] = ()  # headline labels and values
     warnings: Sequence[str] = ()
     blocks: Sequence[Block] = field(default_factory=list)
+    blame: str = ""  # in sentences, what brought the verdict about
+    advice: str = ""  # and what to try
+    commands: Sequence[str] = ()  # that do so, when pasted into a shell in the report's folder
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "warnings", list(dict.fromkeys(self.warnings)))  # two parts may give the same note
 
 
 def is_numeric(table: Table, column: int) -> bool:

@@ -24,6 +24,10 @@ def show(page: Page) -> None:
     if not console.is_terminal:
         console.width = 200
     console.print(_text(f"{page.title}: ", "bold") + _text(page.verdict, _STYLES[page.tone]), soft_wrap=True)
+    for sentences in filter(None, (page.blame, page.advice)):
+        console.print(_text(sentences), soft_wrap=True)
+    for command in page.commands:
+        console.print(_text(f"In the report's folder: {command}"), soft_wrap=True)
     for block in page.blocks:
         if isinstance(block, Text) and block.in_terminal:
             console.print(_text(block.text), soft_wrap=True)
@@ -47,5 +51,5 @@ def _table(table: Table) -> RichTable:
     for index, row in enumerate(table.rows[:MOST_ROWS]):
         shown.add_row(*map(_text, row), style="red" if table.flagged and table.flagged[index] else None)
     if len(table.rows) > MOST_ROWS:
-        shown.caption = f"{len(table.rows) - MOST_ROWS:,} more rows are in the files."
+        shown.caption = f"The files have {len(table.rows) - MOST_ROWS:,} more."
     return shown

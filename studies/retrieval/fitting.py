@@ -1,7 +1,7 @@
 """Puts each concept's device on a target, as a scenario of its own."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -11,8 +11,9 @@ from pydantic import ValidationError
 from acs.maths.rotations import NO_TURN, matrices_of
 from acs.specs.quantities import Triple
 from disturbances import DEVICE_KINDS
+from disturbances.retrieval.advice import options
 from disturbances.retrieval.despinner import PAPER_FIELD, Despinner, Job, across_spin
-from disturbances.retrieval.spray import PAPER_SHARE_LEFT
+from disturbances.retrieval.spray import PAPER_SHARE_LEFT, WaterSpray
 from disturbances.retrieval.spreading import Weighting
 from studies.report.display import elapsed
 from timeline import InputError, Scenario, build, builtins, load
@@ -65,7 +66,8 @@ class Cylinder:
 
 
 class Fitting:
-    def __init__(self, target: Scenario) -> None:
+    def __init__(self, target: Scenario, tuning: Mapping[str, Any] | None = None) -> None:
+        """`tuning` has dotted keys of the devices, set once they are fitted."""
         job = target.despin_job
         self.target, self.job = target, replace(job, goal=job.goal or PAPER_SHARE_LEFT * job.rate)
         if job.rate <= (self.job.goal or 0.0):
@@ -77,9 +79,11 @@ class Fitting:
         shape = Cylinder.of(target)
         self.shape = shape or Cylinder.from_inertia(job)
         if shape is None:
+            sizes = {f"retrieval.{key}": f"{getattr(self.shape, key):.3g} m" for key in ("radius", "height")}
+            axis = {"retrieval.axis": f"[{', '.join(f'{round(part, 3) + 0.0:g}' for part in self.shape.axis)}]"}
             self.notes.append(
-                f"The target is taken for a solid cylinder of radius {self.shape.radius:.3g} m and height "
-                f"{self.shape.height:.3g} m, from its inertia. Give retrieval.radius, height and axis to change that."
+                "The target is taken for a solid cylinder, from its inertia. To give its own shape, change the "
+                f"figures in {options(sizes | axis)}."
             )
         self._base = {key: value for key, value in target.to_dict().items() if key not in _DROPPED}
         self._base["control"] = {"mode": "off"}
@@ -94,13 +98,17 @@ class Fitting:
         self._longest = min(LONGEST, path.end) if path else LONGEST
         if self._longest < LONGEST:
             self.notes.append(f"The target's ephemeris ends after {elapsed(self._longest)}, and so does every run.")
-        self.devices = list(self._devices())
+        self.longest = min(self._longest, MOST_STEPS * target.step_angle / job.rate)
+        self.devices = [
+            (name, device.model_copy(update={"nozzle": None} if isinstance(device, WaterSpray) else {}))
+            for name, device in self._devices()
+        ]
+        if tuning:
+            equipped = build(self._base, devices=dict(self.devices), assumed={}, calibrated={})
+            self.devices = list(equipped.set(tuning, origin="--set").despinners.items())
 
     def scenarios(self) -> Iterator[Scenario]:
-        for name, device in self.devices:
-            yield self._scenario(
-                name, device.model_copy(update={"nozzle": None} if device.kind == "water-spray" else {})
-            )
+        return (self._scenario(name, device) for name, device in self.devices)
 
     def _devices(self) -> Iterator[tuple[str, Despinner]]:
         """One of each registered kind of despinner: the target's own, or else one fitted to its shape."""
@@ -119,6 +127,7 @@ class Fitting:
         example = "oso5-water-spray" if kind == "water-spray" else f"sl8-{kind}"
         if example in builtins():
             ((name, device),) = load(example).despinners.items()
+            name = kind if name in self.target.devices else name
             return name, device.model_copy(update=self.shape.keys_for(kind, self.job))
         try:
             return kind, spec(kind=kind)
@@ -134,7 +143,9 @@ class Fitting:
             duration, sample = min(device.deploy_time, self._longest), device.deploy_time / 200
         else:
             estimate = max(device.estimate(self.job).figures.time_s or 0.0, 1.0)
-            duration = min(PATIENCE * estimate, self._longest, MOST_STEPS * self.target.step_angle / self.job.rate)
+            if isinstance(device, WaterSpray) and device.sublimation != "matched":  # which the paper's estimate is
+                estimate = max(estimate, 2 * (device.real_water(self.job) or 0.0) / device.flow / PATIENCE)
+            duration = min(PATIENCE * estimate, self.longest)
             sample, keys["stop_rate"] = duration / ROWS, f"{self.job.goal!r} rad/s"
         notes = {key: why for key, why in self.target.assumed.items() if not key.startswith(("devices", *_DROPPED))}
         return build(

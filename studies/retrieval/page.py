@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from disturbances.retrieval.spray import WaterSpray
 from studies.histories import vector
 from studies.report.display import Display, elapsed, number
-from studies.report.page import Block, Page, Plot, Table, Text, Tone
+from studies.report.page import Block, Page, Plot, Table, Text
 from studies.report.plotting import COLOURS, GREY, INK, TimeAxis, legend_above, short
 from studies.retrieval.spray_plots import spray_studies
-from studies.retrieval.wording import RateUnit, axis_scale, cells, cost, detail
+from studies.retrieval.verdict import Opening
+from studies.retrieval.wording import DASHES, RateUnit, axis_scale, cells, cost, detail
 from studies.single_run.page import closing_blocks, run_blocks
 from studies.single_run.plots import RunPlots
-from studies.single_run.verdict import label, outcome, verdict
+from studies.single_run.verdict import label, outcome
 from timeline import Result
 
 if TYPE_CHECKING:
@@ -46,20 +46,25 @@ class RetrievalPage:
         assert result.summary.retrieval is not None
         self.result, self.display, self.retrieval = result, display, result.summary.retrieval
         self.unit = RateUnit.suiting(self.retrieval.initial_rate_rad_s)
+        self.opening = Opening(result, display)
         self.times = result.columns["t_s"].values
         self.rates = np.linalg.norm(vector(result, "w{}_rad_s"), axis=1) / self.unit.size
 
     def page(self) -> Page:
-        summary, chaser = self.result.summary, self.result.chaser
-        warnings = [*summary.warnings, *(f"Chaser: {note}" for note in (chaser.summary.warnings if chaser else ()))]
-        return Page(
-            label(self.result.scenario), self._verdict(), self._tone(), self._figures(), warnings, list(self._blocks())
-        )
+        opening, chaser = self.opening, self.result.chaser
+        blame, notes = opening.blame(), self.result.summary.warnings
+        told = [water.spray.heat_shortfall(opening.job.host) for water in opening.unheated]  # by the blame
+        warnings = [note for note in notes if not any(shortfall in note for shortfall in told)]
+        warnings += [f"Chaser: {note}" for note in (chaser.summary.warnings if chaser else ()) if note not in notes]
+        title, blocks = label(self.result.scenario), list(self._blocks())
+        return Page(title, opening.happened(), opening.tone, self._figures(), warnings, blocks, blame, opening.advice())
 
     def _blocks(self) -> Iterator[Block]:
         result, devices = self.result, self.retrieval.devices
         yield self._estimates()
         yield from (Text(f"{name}: {device.why}", True) for name, device in devices.items() if device.why)
+        for water in self.opening.sprays:
+            yield from water.blocks(water.spray.tank)
         yield self._sequence()
         if result.chaser and result.chaser.scenario.cmgs:
             yield self._both_sides(result.chaser)
@@ -72,7 +77,7 @@ class RetrievalPage:
         if result.chaser:
             yield from map(_of_chaser, run_blocks(result.chaser, self.display))
             yield from map(_of_chaser, closing_blocks(result.chaser, self.display))
-        if any(isinstance(device, WaterSpray) for device in result.scenario.devices.values()):
+        if self.opening.sprays:
             yield from spray_studies(self.display)
         yield from closing_blocks(result, self.display)
 
@@ -82,38 +87,6 @@ class RetrievalPage:
         spans = [span for span in self.result.spans if (span.kind, span.subject) not in asked]
         return replace(self.result, spans=[span for span in spans if span.id or span.end_s != span.start_s])
 
-    def _verdict(self) -> str:
-        result, retrieval, amount = self.result, self.retrieval, self.unit.amount
-        start, goal, summary = amount(retrieval.initial_rate_rad_s), retrieval.goal_rate_rad_s, result.summary
-        costs = [used for device in retrieval.devices.values() for used in cost(device.simulated, self.display)]
-        spent = f", with {' and '.join(costs)}" if costs else ""
-        if goal and retrieval.initial_rate_rad_s <= goal:
-            text = f"Starts at {start}, already within {amount(goal)}."
-        elif goal and retrieval.goal_reached_s is not None:
-            text = f"Slows from {start} to {amount(goal)} by {elapsed(retrieval.goal_reached_s)}{spent}."
-        else:
-            missed = f", and does not reach {amount(goal)}" if goal else ""
-            text = (
-                f"Goes from {start} to {amount(summary.final_rate_rad_s)} in {elapsed(summary.end_s)}{spent}{missed}."
-            )
-        if retrieval.stow_s is not None:
-            text += f" Captured at {elapsed(retrieval.capture_s)} and stowed at {elapsed(retrieval.stow_s)}."
-        elif ice := self._ice_left():
-            life = max(device.details.get("least_ice_life_s", 0.0) for device in retrieval.devices.values())
-            lasting = f", for at least {elapsed(life)}" if life else ""
-            text += f" {self.display.amount(ice, 'mass')} of ice stays on it{lasting}."
-        if result.scenario.is_controlled:
-            text += f" {verdict(result, self.display)}"
-        return f"{text} Chaser: {verdict(result.chaser, self.display)}" if result.chaser else text
-
-    def _ice_left(self) -> float:
-        return sum(device.details.get("ice_left_kg", 0.0) for device in self.retrieval.devices.values())
-
-    def _tone(self) -> Tone:
-        if not self.result.summary.held:
-            return "bad"
-        return "neutral" if self.retrieval.goal_reached_s is None or self._ice_left() else "good"
-
     def _figures(self) -> list[tuple[str, str]]:
         retrieval, summary = self.retrieval, self.result.summary
         figures = [("Final rate", self.unit.amount(summary.final_rate_rad_s))]
@@ -121,7 +94,10 @@ class RetrievalPage:
         times = {goal: retrieval.goal_reached_s, "Ice gone": retrieval.ice_gone_s, "Stowed": retrieval.stow_s}
         figures += [(label, elapsed(time)) for label, time in times.items() if time is not None]
         for name, device in retrieval.devices.items():
-            figures += [(f"Used by {short(name)}", used) for used in cost(device.simulated, self.display)]
+            figures += [(f"Used by {short(name)}", used) for used in cost(device, self.display)]
+        for water in self.opening.sprays:
+            masses = {"The paper's water": water.paper, "Water with the real heat": water.real}
+            figures += [(label, self.display.amount(mass, "mass")) for label, mass in masses.items() if mass]
         if summary.chaser and summary.chaser.working_units:
             figures.append(
                 (f"Chaser {outcome(summary.chaser)}", self.display.amount(summary.chaser.peak_momentum_Nms, "momentum"))
@@ -167,7 +143,8 @@ class RetrievalPage:
             starts = [span.start_s for span in self.result.spans if span.kind == "working" and span.subject == name]
             if not (device.paper and starts):
                 continue
-            style = {"color": COLOURS[(1 + index) % len(COLOURS)], "linestyle": "--", "label": f"paper: {short(name)}"}
+            colour, dashes = COLOURS[(1 + index) % len(COLOURS)], DASHES[1 + index % (len(DASHES) - 1)]
+            style = {"color": colour, "linestyle": dashes, "label": f"paper: {short(name)}"}
             ends = np.array([self.retrieval.initial_rate_rad_s, device.paper.final_rate_rad_s]) / self.unit.size
             if device.paper.time_s is None:
                 time.line(axes, np.array([starts[0], time.end]), ends[[1, 1]], **style)

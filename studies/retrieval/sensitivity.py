@@ -71,7 +71,7 @@ def sensitivity(device: Despinner, job: Job, display: Display) -> Iterator[Plot]
             axes.plot(inputs, [estimate.figures.time_s / time_size for estimate in estimates], color=COLOURS[1])
         else:
             rates = np.array([(e.figures.final_rate_rad_s, e.corrected_rate) for e in estimates]) / unit.size
-            axes.plot(inputs, rates[:, 0], color=COLOURS[1], label="paper: energy conserved")
+            axes.plot(inputs, rates[:, 0], color=COLOURS[1], linestyle="--", label="paper: energy conserved")
             axes.plot(inputs, rates[:, 1], color=COLOURS[0], label="momentum conserved")
         axes.axvline(inputs[len(inputs) // 2], color=GREY, linestyle=":")
         axes.set_xlabel(label)

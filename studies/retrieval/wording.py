@@ -1,20 +1,27 @@
 """Rates, energies and a device's figures as people read them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 from disturbances.retrieval.despinner import Figures
 from studies.report.display import Display, elapsed, number
+from timeline import DeviceSummary
 
 RPM = math.tau / 60
 YEAR = 365.25 * 86400
+# So that no line is told from another by its colour alone.
+DASHES = ("-", "--", "-.", (0, (6, 2, 1, 2, 1, 2)), (0, (10, 3)), (0, (2, 1)), (0, (4, 4)))
+
+_USED = {"water-spray": " of water", "nano-tugs": " of xenon", "mass-extension": " of tip masses", "foam": " of foam"}
 
 # A device's details: the label, and the unit or else the quantity that `Display` converts.
 _DETAILS = {
     "ice_left_kg": ("Ice left", "mass"),
     "least_ice_life_s": ("That ice lasts at least", "s"),
     "drift_m_s": ("Drift given to the target", "m/s"),
+    "water_with_real_heat_kg": ("Water needed with the real heat", "mass"),
     "heat_needed_W": ("Heat that matched sublimation needs", "W"),
     "heat_available_W": ("Heat supplied, at most", "W"),
     "current_A": ("Current", "A"),
@@ -63,9 +70,15 @@ def cells(figures: Figures, unit: RateUnit, display: Display) -> tuple[str, str,
     )
 
 
-def cost(figures: Figures, display: Display) -> list[str]:
-    """Whichever of its mass and its energy are not zero."""
-    return [cell for cell in cells(figures, RateUnit("", 1.0), display)[2:] if cell != "-"]
+def cost(device: DeviceSummary, display: Display) -> list[str]:
+    """Whichever of its mass and its energy are not zero, each with what it is of."""
+    amounts = cells(device.simulated, RateUnit("", 1.0), display)[2:]
+    names = _USED.get(device.kind, " of consumables"), " of electricity"
+    return [amount + name for amount, name in zip(amounts, names, strict=True) if amount != "-"]
+
+
+def listed(words: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
 
 
 def detail(key: str, value: float, display: Display) -> tuple[str, str]:

@@ -2,10 +2,14 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-from disturbances.retrieval.spray import PAPER_SHARE_LEFT, water_needed
+import numpy as np
+
+from acs.maths.constants import EARTH_MU, EARTH_RADIUS
+from disturbances.retrieval.despinner import Job
+from disturbances.retrieval.spray import WaterSpray
 from studies.screening.catalogue import Satellite
 
 Standing = Literal["candidate", "possible", "rejected"]
@@ -38,7 +42,8 @@ class Screened:
     satellite: Satellite
     reasons: list[str]  # the tests that it fails
     unknown: list[str]  # the tests that the catalogue lacks a figure for
-    water: float | None  # kg
+    water: float | None  # kg, by the report's closed form
+    real_water: float | None = None  # kg, with the real heat; not worked out for one that is rejected
 
     @property
     def standing(self) -> Standing:
@@ -50,15 +55,21 @@ class Screen:
     limits: Mapping[str, float]  # in SI, by the names of `LIMITS`
     owners: frozenset[str]  # in lower case, as are the types; none means any
     types: frozenset[str]
-    accumulation: float
     capture_rate: float | None
-    usual_gyration: float  # I / (m r^2), for a satellite whose inertia is not given
+    spray: WaterSpray  # the report's example, as is the next
+    example: Job
 
     def applied_to(self, satellite: Satellite) -> Screened:
         tests = dict(self._tests(satellite))
         reasons = [name for name, passes in tests.items() if passes is False]
         unknown = [name for name, passes in tests.items() if passes is None]
-        return Screened(satellite, reasons, unknown, self._water(satellite))
+        if satellite.spin is not None and satellite.spin <= (self.capture_rate or 0.0):
+            return Screened(satellite, reasons, unknown, 0.0, 0.0)
+        if not (despin := self.despin(satellite)):
+            return Screened(satellite, reasons, unknown, None)
+        spray, job = despin
+        real = None if reasons else spray.real_water(job)
+        return Screened(satellite, reasons, unknown, spray.estimate(job).figures.mass_kg, real)
 
     def _tests(self, satellite: Satellite) -> Iterator[tuple[str, bool | None]]:
         yield "not in orbit", satellite.is_in_orbit
@@ -74,17 +85,20 @@ class Screen:
         least, most = self.limits.get(f"min_{name}", -math.inf), self.limits[f"max_{name}"]
         return None if value is None else least * (1 - ROUNDING) <= value <= most * (1 + ROUNDING)
 
-    def _water(self, satellite: Satellite) -> float | None:
-        """By the report's closed form, in which the size matters only through I / r^2."""
-        if satellite.spin is None:
+    def despin(self, satellite: Satellite) -> tuple[WaterSpray, Job] | None:
+        """The example's spray on this satellite. With no inertia and diameter, it is OSO-5 scaled at one density."""
+        spray, host = self.spray, self.example.host
+        if satellite.spin and satellite.inertia and satellite.diameter:
+            radius, moment = satellite.diameter / 2, satellite.inertia
+            height = satellite.length or spray.height * radius / spray.radius
+        elif satellite.spin and satellite.mass:
+            scale = (satellite.mass / host.mass) ** (1 / 3)
+            radius, height, moment = scale * spray.radius, scale * spray.height, scale**5 * self.example.moment
+        else:
             return None
-        if satellite.spin <= (self.capture_rate or 0.0):
-            return 0.0
-        share_left = self.capture_rate / satellite.spin if self.capture_rate else PAPER_SHARE_LEFT
-        if satellite.inertia and satellite.diameter:
-            return water_needed(satellite.inertia / (satellite.diameter / 2) ** 2, share_left, self.accumulation)
-        return (
-            water_needed(self.usual_gyration * satellite.mass, share_left, self.accumulation)
-            if satellite.mass
-            else None
+        distance = EARTH_RADIUS + ((satellite.perigee or 0.0) + (satellite.apogee or 0.0)) / 2
+        period = math.tau * math.sqrt(distance**3 / EARTH_MU) if distance > 0 else None
+        host = replace(
+            host, inertia=moment * np.eye(3), rate=satellite.spin * np.array(spray.axis), orbit_period=period
         )
+        return spray.model_copy(update={"radius": radius, "height": height}), Job(host, self.capture_rate)

@@ -10,14 +10,17 @@ import numpy as np
 
 from acs.orbit.elements import LOWEST_ALTITUDE
 from acs.specs.suggestions import suggestion
-from disturbances.retrieval.spray import WaterSpray
+from disturbances.retrieval.spray import REAL_WATER
 from studies.files import Files, to_csv
 from studies.report.display import Display, number
 from studies.report.page import Block, Page, Plot, Table
 from studies.report.plotting import COLOURS, GREY, INK, legend_above
 from studies.retrieval.papers import published
-from studies.retrieval.wording import RPM
+from studies.retrieval.spray_plots import example
+from studies.retrieval.water import WaterTrade, water_plot
+from studies.retrieval.wording import RPM, listed
 from studies.screening.catalogue import REPORT, Catalogue, read_catalogue
+from studies.screening.near_misses import nearest_misses
 from studies.screening.screen import LIMITS, Screen, Screened, Standing
 from studies.study import FORMAT, Study
 from timeline import InputError, load
@@ -75,7 +78,7 @@ class Candidates(Study):
             "counts": {standing: len(self._of(standing)) for standing in get_args(Standing)},
             "rejected_for": self._rejections(),
             "report_candidates": self._reports_own,
-            "candidates": [_record(one) for one in self._passed],
+            "candidates": [_record(one) | {"details": {REAL_WATER: one.real_water}} for one in self._passed],
             "rejected": [
                 {"name": one.satellite.name, "designator": one.satellite.designator, "reasons": one.reasons}
                 for one in self._of("rejected")
@@ -85,14 +88,14 @@ class Candidates(Study):
 
     def data_files(self, display: Display) -> Files:
         """Every satellite, the rejected ones last."""
-        records = [_record(one) for one in (*self._passed, *self._of("rejected"))]
+        records = [_record(one) | {REAL_WATER: one.real_water} for one in (*self._passed, *self._of("rejected"))]
         rows = ([", ".join(cell) if isinstance(cell, list) else cell for cell in one.values()] for one in records)
         return {"candidates.csv": to_csv(list(records[0]), rows)}
 
     def page(self, display: Display) -> Page:
         """What the terminal and the report show."""
         sure, possible = len(self._of("candidate")), len(self._of("possible"))
-        verdict = f"{sure:,} of {len(self.screened):,} satellites pass every test."
+        verdict = f"{sure:,} of {len(self.screened):,} satellites pass{'es' * (sure == 1)} every test."
         if possible:
             verdict += f" {possible:,} more may: the orbit passes, but the catalogue lacks a mass or a size."
         if own := self._reports_own:
@@ -100,15 +103,53 @@ class Candidates(Study):
             verdict += f" candidates, and misses {', '.join(own['missed'])}." if own["missed"] else " candidates."
         figures = [(standing.capitalize(), f"{len(self._of(standing)):,}") for standing in get_args(Standing)]
         title = f"Candidates for retrieval in {'the water spray report' if own else self.catalogue.label}"
-        return Page(title, verdict, "neutral", figures, list(self._warnings()), list(self._blocks(display)))
+        verdict += self._water(display)
+        warnings, blocks = list(self._warnings()), list(self._blocks(display))
+        return Page(title, verdict, "neutral", figures, warnings, blocks, " ".join(self._blame()), self._advice())
+
+    @property
+    def _sprayed(self) -> list[Screened]:
+        """Those that pass and need water, from the least to the most."""
+        return sorted((one for one in self._passed if one.real_water), key=lambda one: one.real_water or 0.0)
+
+    def _water(self, display: Display) -> str:
+        if not (sprayed := self._sprayed):
+            return ""
+        tanks, masses = published()["tankage_kg"], np.array([(one.real_water, one.water) for one in sprayed]).T
+        real, paper = (
+            " to ".join(dict.fromkeys(display.amount(end, "mass") for end in (kind.min(), kind.max())))
+            for kind in masses
+        )
+        fit = (masses <= tanks).sum(axis=1)
+        whom = f"each of the {len(sprayed):,} with a known spin" if len(sprayed) > 1 else sprayed[0].satellite.name
+        return (
+            f" With the real heat, despinning {whom} takes {real} of water, against the paper's {paper}. The report's "
+            f"{display.amount(tanks, 'mass')} of tanks are enough for {fit[0] or 'none'}, against the paper's "
+            f"{fit[1] or 'none'}."
+        )
+
+    def _blame(self) -> Iterator[str]:
+        for reason, count in list(self._rejections().items())[:1]:
+            yield f'The test that rejects most is "{reason}", which {count:,} fail{"s" * (count == 1)} first.'
+        if any(one.real_water and one.water and one.real_water > 1.05 * one.water for one in self._passed):
+            yield "The paper's water needs ice that leaves as it forms, and at its flow the heat for that is not there."
+
+    def _advice(self) -> str:
+        advice = []
+        if nearest := nearest_misses(self.screen, self._of("rejected")):
+            name, value, gained = nearest
+            advice.append(f'With {_option(name)} "{value}", {gained:,} more would not be rejected.')
+        if lacking := sorted({test for one in self._of("possible") for test in one.unknown}):
+            advice.append(f"To settle those that may pass, give their {listed(lacking)} in a catalogue of your own.")
+        return " ".join(advice)
 
     def _warnings(self) -> Iterator[str]:
         yield from self.catalogue.notes
         if self.assumed:
-            values = ", ".join(f"{_option(name)} {LIMITS[name].default}" for name in self.assumed)
+            values = " ".join(f'{_option(name)} "{LIMITS[name].default}"' for name in self.assumed)
             yield f"These limits are assumed, because the report's figure of the shuttle's reach is lost: {values}."
         if any(one.water and not (one.satellite.inertia and one.satellite.diameter) for one in self._passed):
-            yield "Without an inertia and a diameter, the water rests on an assumed inertia: OSO-5's, scaled by mass."
+            yield "Without an inertia and a diameter, the water rests on an assumed shape: OSO-5's, scaled by mass."
 
     def _rejections(self) -> dict[str, int]:
         """Each satellite counts once, for the first test that it fails."""
@@ -116,6 +157,18 @@ class Candidates(Study):
 
     def _blocks(self, display: Display) -> Iterator[Block]:
         yield self._table(display)
+        if sprayed := self._sprayed:
+            shown = [sprayed[index] for index in sorted({0, len(sprayed) // 2, len(sprayed) - 1})]
+            trades = [
+                WaterTrade(one.satellite.name, *despin, one.real_water, display)
+                for one in shown
+                if (despin := self.screen.despin(one.satellite))
+            ]
+            yield water_plot(
+                trades,
+                published()["tankage_kg"],
+                "Those that need the least, the median and the most. " * (len(sprayed) > 3),
+            )
         yield Plot("The catalogue and the reach", self._draw, "An upright line joins perigee to apogee.", 4.2)
         rejections = [(reason, f"{count:,}") for reason, count in self._rejections().items()]
         yield Table("Why the others are rejected", ("First test failed", "Satellites"), rejections, in_terminal=True)
@@ -131,6 +184,7 @@ class Candidates(Study):
         def cell(value: float | None, quantity: str) -> str:
             return "-" if value is None else display.number(value, quantity)
 
+        spray = self.screen.spray
         passed, tanks, rate = self._passed, published()["tankage_kg"], self.screen.capture_rate
         rows = [
             (
@@ -143,6 +197,8 @@ class Candidates(Study):
                 ),
                 number(satellite.spin and satellite.spin / RPM),
                 cell(one.water, "mass"),
+                cell(one.real_water, "mass"),
+                "-" if one.real_water is None else "no" if one.real_water > tanks else "yes",
                 one.standing,
             )
             for one in passed[:MOST_SHOWN]
@@ -155,32 +211,36 @@ class Candidates(Study):
             display.label("Mass", "mass"),
             display.label("Size", "length"),
             "Spin (rpm)",
-            display.label("Water", "mass"),
+            display.label("Paper's water", "mass"),
+            display.label("With real heat", "mass"),
+            "Fits tanks",
             "Standing",
         )
         caption = (
             f"The water {f'slows it to {number(rate / RPM)} rpm' if rate else 'removes 98 % of the spin'}, with "
-            f"{100 * self.screen.accumulation:g} % of it sticking. A marked row needs more than the report's tanks, "
-            f"which hold {display.amount(tanks, 'mass')}."
+            f"{100 * spray.accumulation:g} % of it sticking, at {display.amount(spray.flow, 'flow')}. The water with "
+            f"the real heat is what must fit the report's tanks, which hold {display.amount(tanks, 'mass')}."
         )
         if len(passed) > MOST_SHOWN:
             caption += f" These are the first {MOST_SHOWN} of {len(passed):,}; candidates.csv has them all."
-        flagged = [(one.water or 0.0) > tanks for one in passed[:MOST_SHOWN]]
+        flagged = [(one.real_water or 0.0) > tanks for one in passed[:MOST_SHOWN]]
         return Table("Satellites that pass", headers, rows, caption, flagged, in_terminal=True)
 
     def _draw(self, figure: "Figure") -> None:
         axes, limits = figure.subplots(), self.screen.limits
-        styles: dict[Standing, tuple[str, int]] = {
-            "rejected": (GREY, 8),
-            "possible": (COLOURS[1], 16),
-            "candidate": (COLOURS[0], 30),
+        styles: dict[Standing, tuple[str, int, str]] = {
+            "rejected": (GREY, 8, "o"),
+            "possible": (COLOURS[1], 24, "^"),
+            "candidate": (COLOURS[0], 30, "s"),
         }
-        for standing, (colour, size) in styles.items():
+        for standing, (colour, size, marker) in styles.items():
             flying = [one.satellite for one in self._of(standing) if one.satellite.is_in_orbit]
             orbits = np.array([(one.inclination, one.perigee, one.apogee) for one in flying], float).reshape(-1, 3)
             inclination, perigee, apogee = (orbits * (np.degrees(1), 1e-3, 1e-3)).T
             style: dict[str, Any] = {"color": colour, "rasterized": len(orbits) > 1000}
-            axes.scatter(inclination, (perigee + apogee) / 2, size, linewidths=0, label=standing, **style)
+            axes.scatter(
+                inclination, (perigee + apogee) / 2, size, marker=marker, linewidths=0, label=standing, **style
+            )
             if standing != "rejected":
                 axes.vlines(inclination, perigee, apogee, linewidth=0.6, **style)
         left, right = np.degrees([limits["min_inclination"], limits["max_inclination"]])
@@ -233,11 +293,11 @@ def candidates(
 
     Quantities are written as in a scenario, such as "600 km". A limit that is left out is the report's, or is assumed.
     """
-    example = load("oso5-water-spray")
+    scenario = load("oso5-water-spray")
 
     def read(name: str, value: str | float, si: str) -> float:
         try:
-            if (amount := example.quantity(value, si)) < 0:
+            if (amount := scenario.quantity(value, si)) < 0:
                 raise ValueError("must not be negative")
             return amount
         except ValueError as fault:
@@ -251,14 +311,11 @@ def candidates(
     if rate == 0:
         raise InputError('--capture-rate: a spray never brings a body quite to rest; give a rate such as "0.5 rpm"')
 
-    listed = read_catalogue(REPORT if catalogue is None else catalogue, example.quantity)
-    spray, job = example.devices["spray"], example.despin_job
-    assert isinstance(spray, WaterSpray)
-    gyration = job.moment / (job.host.mass * spray.radius**2)
-    chosen = _chosen(listed, "owner", owners), _chosen(listed, "type", types)
-    screen = Screen(limits, *chosen, spray.accumulation, rate, gyration)
+    found = read_catalogue(REPORT if catalogue is None else catalogue, scenario.quantity)
+    chosen = _chosen(found, "owner", owners), _chosen(found, "type", types)
+    screen = Screen(limits, *chosen, rate, *example())
     assumed = {name: limit.assumed for name, limit in LIMITS.items() if limit.assumed and name not in given}
-    return Candidates(listed, screen, assumed, [screen.applied_to(satellite) for satellite in listed.satellites])
+    return Candidates(found, screen, assumed, [screen.applied_to(satellite) for satellite in found.satellites])
 
 
 def _check(limits: Mapping[str, float]) -> None:

@@ -79,7 +79,7 @@ def test_sensitivity_follows_the_papers_powers():
 
 
 def test_only_oso8_outgrows_the_papers_tanks():
-    assert [name for name, water in candidates_water().items() if water > 1000] == ["OSO-8"]
+    assert [name for name, (water, _) in candidates_water().items() if water > 1000] == ["OSO-8"]
     assert scaled_despin(291, 0.5) == approx((688.3, 688.3), rel=1e-4)
     assert scaled_despin(8 * 291, 0.25) == approx((16 * 688.3, 4 * 688.3), rel=1e-4)
 

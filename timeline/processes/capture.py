@@ -1,6 +1,7 @@
 """A retrieval: the devices work, the derelict slows, its ice goes, and it is captured and stowed."""
 
 import functools
+import math
 from dataclasses import dataclass, field
 
 from acs.jit.records import Array
@@ -91,7 +92,10 @@ class Capture:
         run, times = self._run, self._times
         for name, device in self._devices.items():
             if self._services[name].spans:
-                run.event_log.warnings += [f"{name}: {caution}" for caution in device.cautions(self._job.host)]
+                run.event_log.warnings += [
+                    f"{name}: {caution if isinstance(caution, str) else caution.for_device(name)}"
+                    for caution in device.cautions(self._job.host)
+                ]
             elif not any(event.device == name for event in run.scenario.events):
                 run.event_log.warn(f'No event switches {name} on; add an [[events]] table with device = "{name}".')
         devices = {name: self._device_summary(name, device) for name, device in self._devices.items()}
@@ -112,11 +116,14 @@ class Capture:
         usage = device.usage(job.host, self._run.laws[name], self._run.effect_of(name).levels)
         rate = service.last_rate if times and service.spans[-1].end_s is not None else self._run.flight.rate
         estimate = device.estimate(job) if job.rate > (job.goal or 0.0) else None
+        # One that works on past the goal has used more than the job takes.
+        to_goal = times and abs(times[-1][1] - self._times.get("goal", -math.inf)) < 1e-3
+        needs = device.needs(job, usage if to_goal else None) if estimate else {}
         return DeviceSummary(
             kind=device.kind,
             simulated=Figures(times[-1][1] - times[0][0] if times else 0.0, rate, usage.mass, usage.energy),
             paper=estimate.figures if estimate else None,
             corrected_rate_rad_s=estimate.corrected_rate if estimate else None,
             why=estimate.why if estimate else "",
-            details=usage.details,
+            details=usage.details | needs,
         )

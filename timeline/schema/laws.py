@@ -21,9 +21,8 @@ def host_of(scenario: ScenarioData, rate: ArrayLike | None = None) -> Host:
     inertia, mass_center, bias = map(np.array, (vehicle.inertia, vehicle.mass_center, scenario.control.momentum_bias))
     turning = np.array(scenario.initial.rate or (0, 0, 0) if rate is None else rate, float)
     detumbles = bool(scenario.devices) and any(mode.detumbles for mode in scenario.pointing_modes)
-    return Host(
-        vehicle.mass, inertia, mass_center, turning, scenario.orbit is not None, bias, detumbles, scenario.epoch
-    )
+    start = scenario.epoch, scenario.orbit_period, scenario.initial.quaternion
+    return Host(vehicle.mass, inertia, mass_center, turning, scenario.orbit is not None, bias, detumbles, *start)
 
 
 def environment_models(scenario: ScenarioData) -> list[EnvironmentModel]:
