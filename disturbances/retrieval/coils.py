@@ -166,7 +166,7 @@ class Coils(Despinner):
             yield Advice(
                 f"the body turns {math.degrees(rate * self.period):.0f} deg between readings, which weakens the "
                 "damping and past 90 deg speeds the tumble up; add {} to read the field often enough.",
-                {"period": rounded(LARGEST_LAG / rate, "s", up=False)},
+                {"period": rounded(0.9 * LARGEST_LAG / rate, "s", up=False)},
             )
 
 

@@ -131,7 +131,7 @@ class Despinner(Device):
         raise NotImplementedError
 
     def needs(self, job: Job, flown: Usage | None) -> dict[str, float]:
-        """Details of what the whole job takes. `flown` is what it had used, if it worked until the goal."""
+        """Details of what the whole job takes. `flown` is what it had used, if it alone did just that job."""
         return {}
 
     def cautions(self, host: Host) -> Iterator[str | Advice]:

@@ -52,7 +52,7 @@ WATER, ICE, DRIFT, TEMPERATURE = range(4)
 PAPER_SHARE_LEFT = 0.02  # of the rate
 LOW_ORBIT = EARTH_RADIUS + 200e3
 REAL_WATER = "water_with_real_heat_kg"
-DECAY_STEP = 0.025  # the most that the rate changes, as a share, in each step of `real_water`
+DECAY_STEP = 0.05  # the most that the rate changes, as a share, in each step of `real_water`
 MOST_DECAY_STEPS = 2000
 
 

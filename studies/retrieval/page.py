@@ -57,7 +57,8 @@ class RetrievalPage:
         warnings = [note for note in notes if not any(shortfall in note for shortfall in told)]
         warnings += [f"Chaser: {note}" for note in (chaser.summary.warnings if chaser else ()) if note not in notes]
         title, blocks = label(self.result.scenario), list(self._blocks())
-        return Page(title, opening.happened(), opening.tone, self._figures(), warnings, blocks, blame, opening.advice())
+        following = blame, opening.advice(), opening.commands()
+        return Page(title, opening.happened(), opening.tone, self._figures(), warnings, blocks, *following)
 
     def _blocks(self) -> Iterator[Block]:
         result, devices = self.result, self.retrieval.devices

@@ -8,12 +8,18 @@ from studies.report.display import Display, elapsed
 from studies.retrieval.feasibility import Concept
 from studies.retrieval.wording import RateUnit, listed
 
+ROUGHNESS = 2  # masses to launch are budgets and guesses, so those within this factor are not told apart
+
 
 def ranked(concepts: Sequence[Concept]) -> list[Concept]:
-    """Adding inertia is quick, but whatever takes hold must still absorb the momentum. So removing it ranks first."""
-    return sorted(
-        concepts, key=lambda one: (not one.feasible, not one.removes_momentum, _time(one), one.launch.mass_kg)
-    )
+    """Feasible before not; removing the momentum before adding inertia; light before heavy; and then by time."""
+
+    def rank(concept: Concept) -> tuple[bool, bool, bool, float, float]:
+        group, mass = (concept.feasible, concept.removes_momentum), concept.launch.mass_kg
+        lightest = min(one.launch.mass_kg for one in concepts if (one.feasible, one.removes_momentum) == group)
+        return not concept.feasible, not concept.removes_momentum, mass > ROUGHNESS * lightest, _time(concept), mass
+
+    return sorted(concepts, key=rank)
 
 
 def recommended(concepts: Sequence[Concept]) -> Concept | None:
@@ -40,13 +46,16 @@ def _sentences(concepts: Sequence[Concept], job: Job, display: Display) -> Itera
     )
     if feasible:
         best, lightest = feasible[0], min(feasible, key=lambda concept: concept.launch.mass_kg)
-        yield f"Recommended: {_title(best)}, which takes {elapsed(_time(best))} with {launch(best)} to launch."
+        yield f"Recommended: {_title(best)}, in {elapsed(_time(best))}, with {launch(best)} to launch."
         if not best.removes_momentum:
             yield "It adds inertia and leaves the momentum, which no feasible concept removes."
-        elif sum(concept.removes_momentum for concept in feasible) > 1:
-            yield "Of those that remove the momentum, it is the quickest."
-        if sooner := [f"{_title(one)} ({elapsed(_time(one))})" for one in feasible if _time(one) < _time(best)]:
-            yield f"Adding inertia is quicker, by {listed(sooner)}, but leaves the momentum for whatever takes hold."
+        sooner = [concept for concept in feasible if _time(concept) < _time(best)]
+        heavy = [concept for concept in sooner if concept.removes_momentum == best.removes_momentum]
+        for concept in heavy:
+            yield f"Quicker, but far heavier: {_title(concept)}, in {elapsed(_time(concept))}, with {launch(concept)}."
+        adding = [f"{_title(one)} ({elapsed(_time(one))})" for one in sooner if not one.removes_momentum]
+        if adding and best.removes_momentum:
+            yield f"Adding inertia is quicker, by {listed(adding)}, but leaves the momentum for whatever takes hold."
         if lightest is not best:
             yield f"Lightest to launch: {_title(lightest)}, at {launch(lightest)}."
 

@@ -139,8 +139,8 @@ class Trade(Study):
             )
         headers = ("Concept", "Feasible", "Reaches goal", "Time", "Final rate", "Mass", "Energy", "To launch")
         caption = (
-            "The feasible concepts come first: those that remove the momentum, then those that add inertia, each by "
-            "time. Mass is what the flight sprayed, burnt or deployed. Energy is electrical. Booms, struts and foam "
+            "In rank order: feasible, then removing the momentum, then within twice the lightest, then quickest. "
+            "Mass is what the flight sprayed, burnt or deployed. Energy is electrical. Booms, struts and foam "
             "only deploy, in an assumed time. Each row's scenario is written beside this report."
         )
         flagged = [not one.feasible for one in concepts]

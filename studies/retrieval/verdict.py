@@ -1,6 +1,6 @@
 """The sentences that open a retrieval run's report: what happened, what is to blame, and what to try."""
 
-from collections.abc import Iterator
+from functools import cached_property
 
 from disturbances.retrieval.advice import device_keys, options, rounded
 from disturbances.retrieval.spray import REAL_WATER, WaterSpray
@@ -11,7 +11,7 @@ from studies.retrieval.fitting import LONGEST, ROWS
 from studies.retrieval.water import WaterTrade
 from studies.retrieval.wording import RateUnit, cost, listed
 from studies.single_run.verdict import verdict
-from timeline import Result
+from timeline import InputError, Result
 
 _SPENT = ("tank empty", "tugs spent", "fully extended", "foam used up")
 
@@ -68,61 +68,75 @@ class Opening:
         return f"{text} Chaser: {verdict(result.chaser, display)}" if result.chaser else text
 
     def blame(self) -> str:
-        return " ".join(dict.fromkeys(blame for blame, _ in self._findings()))
+        return " ".join(dict.fromkeys(blame for blame, _ in self._findings))
 
     def advice(self) -> str:
-        return " ".join(dict.fromkeys(advice for _, advice in self._findings() if advice))
+        advice = " ".join(dict.fromkeys(advice for _, advice in self._findings if advice))
+        return advice or "A trade compares the ways to slow it." * bool(self.commands())
 
-    def _findings(self) -> Iterator[tuple[str, str]]:
-        if self.missed:
-            yield self._shortfall()
-        for water in self.sprays:
-            if water in self.unheated or (water.real and water.spray.flow > water.sustained and not self.missed):
-                yield self._heat(water)
+    def commands(self) -> list[str]:
+        has_advice = any(advice for _, advice in self._findings)
+        return ["desat trade scenario.toml"] if self.missed and not has_advice and self.job.rate else []
+
+    @cached_property
+    def _findings(self) -> list[tuple[str, str]]:
+        """Each is what is to blame, and what to try."""
+        fast = [water for water in self.sprays if water.spray.flow > water.sustained]
+        shortfall = [self._shortfall()] if self.missed else []
+        return shortfall + [
+            self._heat(one) for one in fast if one in self.unheated or (one in self.icy and not shortfall)
+        ]
 
     def _shortfall(self) -> tuple[str, str]:
-        scenario, end = self.result.scenario, self.result.summary.end_s
+        if not self.retrieval.devices:
+            return "It has no device to slow it.", ""
+        end = self.result.summary.end_s
         spent = {entry.detail: entry for entry in self.result.events if entry.event in _SPENT}
         working = [span.subject for span in self.result.spans if span.kind == "working" and span.end_s in (None, end)]
         stops = [f'{name} stopped at {elapsed(entry.t_s)} with "{entry.event}"' for name, entry in spent.items()]
         stops += [f"the run ended with {listed(working)} still at work"] if working else []
-        blame = f"It falls short because {listed(stops) or 'no device was on for long enough'}."
+        blame = f"It falls short because {listed(stops) or 'no event keeps a device on for long enough'}."
         for water in self.sprays:
-            if water.real and (water.name in spent or water.name in working):
-                return (
-                    blame,
-                    f"To spray all that the real heat needs, add {self._real_flight(water, water.spray.flow)}.",
-                )
-        if working and 2 * end <= LONGEST:
-            return blame, f"To fly twice as long, add {options({'duration': rounded(2 * end / 3600, 'h')})}."
-        if not scenario.despinners:
-            blame = "It has no device to slow it."
-        return blame, "To compare the ways to slow it, give the same scenario to desat trade."
+            if advice := self._real_flight("To spray all that the real heat needs", water, water.spray.flow):
+                return blame, advice
+        return blame, self._try("To fly twice as long", {"duration": rounded(2 * end / 3600, "h")} if working else {})
 
     def _heat(self, water: WaterTrade) -> tuple[str, str]:
         spray, advice = water.spray, []
         blame = f"The spray is too fast for its heat. {spray.heat_shortfall(self.job.host)}"
-        if spray.sublimation != "radiative" and not self.missed and (keys := self._real_flight(water, spray.flow)):
-            advice.append(f"To fly it with the real heat, add {keys}.")
+        if spray.sublimation != "radiative" and not self.missed:
+            advice.append(self._real_flight("To fly it with the real heat", water, spray.flow))
         if water.sustained and (slow := water.water_at(water.sustained)):
             blame += f" A spray slow enough for that takes {elapsed(slow / water.sustained)}."
-            if slow / water.sustained < LONGEST:
-                advice.append(f"To spray that slowly, add {self._real_flight(water, water.sustained)}.")
-        return blame, " ".join(advice)
+            advice.append(self._real_flight("To spray that slowly", water, water.sustained))
+        return blame, " ".join(filter(None, advice))
 
-    def _real_flight(self, water: WaterTrade, flow: float) -> str:
+    def _real_flight(self, aim: str, water: WaterTrade, flow: float) -> str:
         """The options with which the spray reaches the goal at this flow, with the real heat."""
         scenario, spray = self.result.scenario, water.spray
         needed = SPARE * (water.water_at(flow) or 0.0)
-        keys = {} if spray.sublimation == "radiative" else {"sublimation": "radiative"}
-        if flow != spray.flow:
-            keys["flow"] = rounded(flow, "kg/s", up=False)
-        if spray.tank and spray.tank < needed:
-            keys["tank"] = rounded(needed, "kg")
         starts = [span.start_s for span in self.result.spans if (span.kind, span.subject) == ("working", water.name)]
-        end, run = min(starts, default=0.0) + SPARE * needed / flow, {}
+        if not (needed and starts) or needed / flow > LONGEST:
+            return ""
+        own = {} if spray.sublimation == "radiative" else {"sublimation": "radiative"}
+        if flow != spray.flow:
+            own["flow"] = rounded(flow, "kg/s", up=False)
+        if spray.tank and spray.tank < needed:
+            own["tank"] = rounded(needed, "kg")
+        keys, end = device_keys(water.name, own), starts[0] + SPARE * needed / flow
+        event = next(event for event in scenario.events if event.device == water.name)
+        if event.duration and event.duration < end - starts[0]:
+            keys[f"events.{event.id}.duration"] = rounded((end - starts[0]) / 3600, "h")
         if end > scenario.duration:
-            run["duration"] = rounded(end / 3600, "h")
+            keys["duration"] = rounded(end / 3600, "h")
         if end > 10 * scenario.duration:
-            run["sample"] = rounded(end / ROWS, "s")
-        return options(device_keys(water.name, keys) | run)
+            keys["sample"] = rounded(end / ROWS, "s")
+        return self._try(aim, keys)
+
+    def _try(self, aim: str, keys: dict[str, object]) -> str:
+        """Nothing, if the scenario would refuse them, as one whose ephemeris is too short does."""
+        try:
+            self.result.scenario.set(keys)
+        except InputError:
+            return ""
+        return f"{aim}, add {options(keys)}." if keys else ""

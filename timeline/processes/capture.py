@@ -116,8 +116,8 @@ class Capture:
         usage = device.usage(job.host, self._run.laws[name], self._run.effect_of(name).levels)
         rate = service.last_rate if times and service.spans[-1].end_s is not None else self._run.flight.rate
         estimate = device.estimate(job) if job.rate > (job.goal or 0.0) else None
-        # One that works on past the goal has used more than the job takes.
-        to_goal = times and abs(times[-1][1] - self._times.get("goal", -math.inf)) < 1e-3
+        # What it used is what the job takes only if it worked alone, and stopped at the goal.
+        to_goal = len(self._devices) == 1 and times and abs(times[-1][1] - self._times.get("goal", -math.inf)) < 1e-3
         needs = device.needs(job, usage if to_goal else None) if estimate else {}
         return DeviceSummary(
             kind=device.kind,
