@@ -14,12 +14,13 @@ class Advice(NamedTuple):
     keys: Mapping[str, object]
 
     def for_device(self, name: str) -> str:
-        return self.text.format(options(device_keys(name, self.keys)))
+        return self.text.format(options(dotted("devices", name, self.keys)))
 
 
-def device_keys(name: str, keys: Mapping[str, object]) -> dict[str, object]:
+def dotted(table: str, name: str, keys: Mapping[str, object]) -> dict[str, object]:
+    """The keys of one device or event, as `--set` takes them."""
     part = f'"{name}"' if re.search(r"[.\[\]]", name) else name
-    return {f"devices.{part}.{key}": value for key, value in keys.items()}
+    return {f"{table}.{part}.{key}": value for key, value in keys.items()}
 
 
 def options(keys: Mapping[str, object]) -> str:

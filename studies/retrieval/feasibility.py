@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
-from disturbances.retrieval.advice import device_keys, rounded
+from disturbances.retrieval.advice import dotted, rounded
 from disturbances.retrieval.coils import Coils
 from disturbances.retrieval.despinner import Despinner, Job
 from disturbances.retrieval.spray import REAL_WATER, WaterSpray
@@ -75,7 +75,7 @@ class Concept:
         """The dotted keys that make it feasible; none if any of its shortfalls has no remedy."""
         remedies = [shortfall.remedy for shortfall in self._shortfalls(Display())]
         keys = {key: value for remedy in remedies for key, value in remedy.items()}
-        return device_keys(self.name, keys) if all(remedies) else {}
+        return dotted("devices", self.name, keys) if all(remedies) else {}
 
     def reasons(self, display: Display) -> str:
         return ", and ".join(shortfall.reason for shortfall in self._shortfalls(display))

@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from disturbances.retrieval.advice import device_keys, options, rounded
+from disturbances.retrieval.advice import dotted, options, rounded
 from disturbances.retrieval.spray import REAL_WATER, WaterSpray
 from studies.report.display import Display, elapsed
 from studies.report.page import Tone
@@ -68,7 +68,12 @@ class Opening:
         return f"{text} Chaser: {verdict(result.chaser, display)}" if result.chaser else text
 
     def blame(self) -> str:
-        return " ".join(dict.fromkeys(blame for blame, _ in self._findings))
+        chaser, blames = self.result.summary.chaser, [blame for blame, _ in self._findings]
+        if chaser and not chaser.held and chaser.shares:
+            most = max(chaser.shares, key=lambda share: share.share)
+            momentum = self.display.amount(most.momentum_Nms, "momentum")
+            blames.insert(0, f'What most fills the chaser\'s cluster is "{most.source}", with {momentum}.')
+        return " ".join(dict.fromkeys(blames))
 
     def advice(self) -> str:
         advice = " ".join(dict.fromkeys(advice for _, advice in self._findings if advice))
@@ -123,10 +128,10 @@ class Opening:
             own["flow"] = rounded(flow, "kg/s", up=False)
         if spray.tank and spray.tank < needed:
             own["tank"] = rounded(needed, "kg")
-        keys, end = device_keys(water.name, own), starts[0] + SPARE * needed / flow
+        keys, end = dotted("devices", water.name, own), starts[0] + SPARE * needed / flow
         event = next(event for event in scenario.events if event.device == water.name)
-        if event.duration and event.duration < end - starts[0]:
-            keys[f"events.{event.id}.duration"] = rounded((end - starts[0]) / 3600, "h")
+        if event.id and event.duration and event.duration < end - starts[0]:
+            keys |= dotted("events", event.id, {"duration": rounded((end - starts[0]) / 3600, "h")})
         if end > scenario.duration:
             keys["duration"] = rounded(end / 3600, "h")
         if end > 10 * scenario.duration:
