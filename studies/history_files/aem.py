@@ -24,7 +24,7 @@ def sampling_warning(result: Result) -> str | None:
         return None
     return (
         f"turns up to {turn:,.0f} deg between rows, too far to interpolate. "
-        f'For that, add --set "sample={ADVISED_TURN_DEG / rates.max():.2g} s".'
+        f'Add --set "sample={ADVISED_TURN_DEG / rates.max():.2g} s" for rows that are close enough.'
     )
 
 

@@ -82,8 +82,8 @@ class Fitting:
             sizes = {f"retrieval.{key}": f"{getattr(self.shape, key):.3g} m" for key in ("radius", "height")}
             axis = {"retrieval.axis": f"[{', '.join(f'{round(part, 3) + 0.0:g}' for part in self.shape.axis)}]"}
             self.notes.append(
-                "The target is taken for a solid cylinder, from its inertia. To give its own shape, change the "
-                f"figures in {options(sizes | axis)}."
+                "The target is taken for a solid cylinder, from its inertia. "
+                f"Change the figures in {options(sizes | axis)} to give its own shape."
             )
         self._base = {key: value for key, value in target.to_dict().items() if key not in _DROPPED}
         self._base["control"] = {"mode": "off"}

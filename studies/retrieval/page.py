@@ -92,7 +92,8 @@ class RetrievalPage:
         retrieval, summary = self.retrieval, self.result.summary
         figures = [("Final rate", self.unit.amount(summary.final_rate_rad_s))]
         goal = f"At {self.unit.amount(retrieval.goal_rate_rad_s or 0.0)}"
-        times = {goal: retrieval.goal_reached_s, "Ice gone": retrieval.ice_gone_s, "Stowed": retrieval.stow_s}
+        gone = None if self.opening.unheated else retrieval.ice_gone_s
+        times = {goal: retrieval.goal_reached_s, "Ice gone": gone, "Stowed": retrieval.stow_s}
         figures += [(label, elapsed(time)) for label, time in times.items() if time is not None]
         for name, device in retrieval.devices.items():
             figures += [(f"Used by {short(name)}", used) for used in cost(device, self.display)]

@@ -31,7 +31,7 @@ def recommendation(concepts: Sequence[Concept], job: Job, display: Display) -> t
     others = [concept for concept in ranked(concepts) if not concept.feasible]
     blame = " ".join(f"Not feasible: {_title(concept)}, as {concept.reasons(display)}." for concept in others)
     keys = {key: value for concept in others for key, value in concept.remedy.items()}
-    advice = f"To make the {listed([_title(one) for one in others if one.remedy])} feasible, add {options(keys)}."
+    advice = f"Add {options(keys)} to make the {listed([_title(one) for one in others if one.remedy])} feasible."
     return " ".join(_sentences(ranked(concepts), job, display)), blame, advice if keys else ""
 
 

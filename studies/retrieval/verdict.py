@@ -102,18 +102,18 @@ class Opening:
         stops += [f"the run ended with {listed(working)} still at work"] if working else []
         blame = f"It falls short because {listed(stops) or 'no event keeps a device on for long enough'}."
         for water in self.sprays:
-            if advice := self._real_flight("To spray all that the real heat needs", water, water.spray.flow):
+            if advice := self._real_flight("to spray all that the real heat needs", water, water.spray.flow):
                 return blame, advice
-        return blame, self._try("To fly twice as long", {"duration": rounded(2 * end / 3600, "h")} if working else {})
+        return blame, self._try("to fly twice as long", {"duration": rounded(2 * end / 3600, "h")} if working else {})
 
     def _heat(self, water: WaterTrade) -> tuple[str, str]:
         spray, advice = water.spray, []
         blame = f"The spray is too fast for its heat. {spray.heat_shortfall(self.job.host)}"
         if spray.sublimation != "radiative" and not self.missed:
-            advice.append(self._real_flight("To fly it with the real heat", water, spray.flow))
+            advice.append(self._real_flight("to fly it with the real heat", water, spray.flow))
         if water.sustained and (slow := water.water_at(water.sustained)):
             blame += f" A spray slow enough for that takes {elapsed(slow / water.sustained)}."
-            advice.append(self._real_flight("To spray that slowly", water, water.sustained))
+            advice.append(self._real_flight("to spray that slowly", water, water.sustained))
         return blame, " ".join(filter(None, advice))
 
     def _real_flight(self, aim: str, water: WaterTrade, flow: float) -> str:
@@ -144,4 +144,4 @@ class Opening:
             self.result.scenario.set(keys)
         except InputError:
             return ""
-        return f"{aim}, add {options(keys)}." if keys else ""
+        return f"Add {options(keys)} {aim}." if keys else ""

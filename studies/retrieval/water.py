@@ -18,7 +18,16 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FLOWS = 25
-_TIMES = {"1 s": 1, "1 min": 60, "1 h": 3600, "1 day": 86400, "30 days": 30 * 86400, "2 years": 2 * YEAR}
+_TIMES = {
+    "1 s": 1,
+    "1 min": 60,
+    "1 h": 3600,
+    "6 h": 21600,
+    "1 day": 86400,
+    "1 week": 7 * 86400,
+    "30 days": 30 * 86400,
+    "2 years": 2 * YEAR,
+}
 
 
 @dataclass(frozen=True)
@@ -95,4 +104,5 @@ def water_plot(trades: Sequence[WaterTrade], tank: float | None, caption: str = 
         legend_above(axes)
 
     caption += "Each point of a curve is one flow, with the heat averaged over the orbit and the Sun's direction."
+    caption += " Where a curve folds back, a faster spray needs so much more water that it takes longer."
     return Plot("Water against the time to spray it", draw, caption, 3.4)

@@ -147,7 +147,7 @@ class Candidates(Study):
         yield from self.catalogue.notes
         if self.assumed:
             values = " ".join(f'{_option(name)} "{LIMITS[name].default}"' for name in self.assumed)
-            yield f"These limits are assumed, because the report's figure of the shuttle's reach is lost: {values}."
+            yield f"The limits {values} are assumed, because the report's figure of the shuttle's reach is lost."
         if any(one.water and not (one.satellite.inertia and one.satellite.diameter) for one in self._passed):
             yield "Without an inertia and a diameter, the water rests on an assumed shape: OSO-5's, scaled by mass."
 
