@@ -3,7 +3,7 @@
 from functools import cached_property
 
 from disturbances.retrieval.advice import dotted, options, rounded
-from disturbances.retrieval.spray import REAL_WATER, WaterSpray
+from disturbances.retrieval.spray import PAPER_SHARE_LEFT, REAL_WATER, WaterSpray
 from studies.report.display import Display, elapsed
 from studies.report.page import Tone
 from studies.retrieval.feasibility import SPARE
@@ -61,6 +61,7 @@ class Opening:
             )
         for water in self.sprays:
             real = f"it takes {display.amount(water.real, 'mass')} of water" if water.real else "it never gets there"
+            real += "" if goal or not water.real else f" to remove {100 * (1 - PAPER_SHARE_LEFT):g} % of the spin"
             alone = f" for {water.name} alone" * (len(retrieval.devices) > 1)
             text += f" With the real heat{alone} {real}, against the paper's {display.amount(water.paper, 'mass')}."
         if result.scenario.is_controlled:

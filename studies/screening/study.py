@@ -124,8 +124,8 @@ class Candidates(Study):
         whom = f"each of the {len(sprayed):,} with a known spin" if len(sprayed) > 1 else sprayed[0].satellite.name
         return (
             f" With the real heat, despinning {whom} takes {real} of water, against the paper's {paper}. The report's "
-            f"{display.amount(tanks, 'mass')} of tanks are enough for {fit[0] or 'none'}, against the paper's "
-            f"{fit[1] or 'none'}."
+            f"{display.amount(tanks, 'mass')} of tanks are enough for {fit[0]:,} of {len(sprayed):,}; by the paper "
+            f"they would be for {fit[1]:,}."
         )
 
     def _blame(self) -> Iterator[str]:

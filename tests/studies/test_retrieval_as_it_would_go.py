@@ -226,7 +226,7 @@ def test_candidates_give_both_waters_and_their_report_agrees_with_itself(desat):
     (least, least_paper), (most, most_paper) = min(waters.values()), max(waters.values())
     assert f"{len(waters)} with a known spin takes {kg(least)} to {kg(most)} of water" in page.verdict
     assert f"the paper's {kg(least_paper)} to {kg(most_paper)}" in page.verdict
-    assert "enough for none, against the paper's 8" in page.verdict
+    assert "enough for 0 of 9; by the paper they would be for 8" in page.verdict
     assert f"{found['rejected_for']['inclination']} fail" in page.blame
     rows = table(page, "Satellites that pass")
     for name, (real, paper) in waters.items():
