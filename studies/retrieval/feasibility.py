@@ -88,7 +88,7 @@ class Concept:
         dry = hardware.get("mass_kg", 0.0)
         if isinstance(device, WaterSpray):
             carried = max(carried, self.real_water or 0.0)
-            dry = hardware["share"] * carried
+            dry += hardware.get("share", 0.0) * carried
         elif isinstance(device, NanoTugs):
             count = device.count or len(device.mounts or ())
             battery = device.battery / device.battery_density if device.battery else details["tug_battery_kg"]

@@ -60,7 +60,11 @@ class Opening:
                 f" {display.amount(ice, 'mass')} of ice stays on it{f', for at least {elapsed(life)}' * bool(life)}."
             )
         for water in self.sprays:
-            real = f"it takes {display.amount(water.real, 'mass')} of water" if water.real else "it never gets there"
+            real = (
+                "it never gets there"
+                if water.real is None
+                else f"it takes {display.amount(water.real, 'mass')} of water"
+            )
             real += "" if goal or not water.real else f" to remove {100 * (1 - PAPER_SHARE_LEFT):g} % of the spin"
             alone = f" for {water.name} alone" * (len(retrieval.devices) > 1)
             text += f" With the real heat{alone} {real}, against the paper's {display.amount(water.paper, 'mass')}."
