@@ -25,6 +25,8 @@ class Host:
     detumbles: bool = False  # at some time in the run
     epoch: datetime = J2000
     arrays: tuple[TurningArray, ...] = ()
+    orbit_period: float | None = None
+    quaternion: tuple[float, ...] | None = None  # the attitude, where the scenario gives one
 
 
 class Device(Spec):

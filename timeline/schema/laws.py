@@ -23,7 +23,8 @@ def host_of(scenario: ScenarioData, rate: ArrayLike | None = None) -> Host:
     turning = np.array(scenario.initial.rate or (0, 0, 0) if rate is None else rate, float)
     detumbles = bool(scenario.devices) and any(mode.detumbles for mode in scenario.pointing_modes)
     in_orbit, arrays = scenario.orbit is not None, tuple(scenario.arrays.values())
-    return Host(vehicle.mass, inertia, mass_center, turning, in_orbit, bias, detumbles, scenario.epoch, arrays)
+    start = scenario.orbit_period, scenario.initial.quaternion
+    return Host(vehicle.mass, inertia, mass_center, turning, in_orbit, bias, detumbles, scenario.epoch, arrays, *start)
 
 
 def environment_models(scenario: ScenarioData) -> list[EnvironmentModel]:
