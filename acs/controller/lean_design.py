@@ -66,9 +66,9 @@ def _lean_law(equilibrium: Equilibrium, capacity: float, settings: ControllerSet
     drift = np.c_[on_angle, on_rate, np.zeros((3, 4))] + on_momentum @ stored
     a, b = np.vstack([np.eye(3, 10, 3), np.zeros((3, 10)), drift, pitch @ stored]), np.eye(10, 3, -3)
 
-    lean, momentum = settings.max_offset, MOMENTUM_SHARE * (capacity or rate * np.trace(model.inertia))
-    shedding = 2 * np.pi / rate + momentum / (lean * abs(pitch @ on_angle @ pitch) + LEAK * rate * momentum)
-    units = np.r_[np.repeat([lean, lean * rate, momentum], 3), momentum * shedding]
+    # More than a lean can shed in a few orbits would only make a roomy cluster slow to settle.
+    lean, momentum = settings.max_offset, min(MOMENTUM_SHARE * capacity or np.inf, rate * np.trace(model.inertia))
+    units = np.r_[np.repeat([lean, lean * rate, momentum], 3), momentum * 2 * np.pi / rate]
     quickest = lean * (QUICKEST * rate) ** 2
     a, b = a * units / units[:, None] / rate - LEAK * np.eye(10), b * quickest / units[:, None] / rate
     costs = np.vstack([np.eye(3, 10), stored * units / momentum, np.eye(1, 10, 9)])

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from disturbances.retrieval.advice import options
 from disturbances.retrieval.despinner import Job
-from studies.report.display import Display, elapsed
+from studies.report.display import Display, elapsed, listed
 from studies.retrieval.feasibility import Concept
-from studies.retrieval.wording import RateUnit, listed
+from studies.retrieval.wording import RateUnit
 
 ROUGHNESS = 2  # masses to launch are budgets and guesses, so those within this factor are not told apart
 

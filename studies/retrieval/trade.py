@@ -10,7 +10,7 @@ from disturbances.retrieval.despinner import Figures, Job
 from disturbances.retrieval.spray import REAL_WATER, WaterSpray
 from studies.files import Files, to_csv
 from studies.histories import vector
-from studies.report.display import Display, elapsed
+from studies.report.display import Display, elapsed, listed
 from studies.report.page import Block, Page, Plot, Table
 from studies.report.plotting import GREY, legend_above, log_tick
 from studies.retrieval.feasibility import Concept
@@ -21,7 +21,7 @@ from studies.retrieval.sensitivity import sensitivity
 from studies.retrieval.spray_plots import spray_studies
 from studies.retrieval.waiting import ASSUMED_WALL, Waiting, waiting
 from studies.retrieval.water import WaterTrade
-from studies.retrieval.wording import DASHES, YEAR, RateUnit, cells, detail, listed
+from studies.retrieval.wording import DASHES, YEAR, RateUnit, cells, detail
 from studies.single_run.page import provenance
 from studies.study import FORMAT, Study
 from timeline import Scenario, Source, load, simulate

@@ -4,12 +4,12 @@ from functools import cached_property
 
 from disturbances.retrieval.advice import dotted, options, rounded
 from disturbances.retrieval.spray import PAPER_SHARE_LEFT, REAL_WATER, WaterSpray
-from studies.report.display import Display, elapsed
+from studies.report.display import Display, elapsed, listed
 from studies.report.page import Tone
 from studies.retrieval.feasibility import SPARE
 from studies.retrieval.fitting import LONGEST, ROWS
 from studies.retrieval.water import WaterTrade
-from studies.retrieval.wording import RateUnit, cost, listed
+from studies.retrieval.wording import RateUnit, cost
 from studies.single_run.verdict import verdict
 from timeline import InputError, Result
 

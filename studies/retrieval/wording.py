@@ -1,7 +1,6 @@
 """Rates, energies and a device's figures as people read them."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -75,10 +74,6 @@ def cost(device: DeviceSummary, display: Display) -> list[str]:
     amounts = cells(device.simulated, RateUnit("", 1.0), display)[2:]
     names = _USED.get(device.kind, " of consumables"), " of electricity"
     return [amount + name for amount, name in zip(amounts, names, strict=True) if amount != "-"]
-
-
-def listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
 
 
 def detail(key: str, value: float, display: Display) -> tuple[str, str]:

@@ -12,13 +12,13 @@ from acs.orbit.elements import LOWEST_ALTITUDE
 from acs.specs.suggestions import suggestion
 from disturbances.retrieval.spray import REAL_WATER
 from studies.files import Files, to_csv
-from studies.report.display import Display, number
+from studies.report.display import Display, listed, number
 from studies.report.page import Block, Page, Plot, Table
 from studies.report.plotting import COLOURS, GREY, INK, legend_above
 from studies.retrieval.papers import published
 from studies.retrieval.spray_plots import example
 from studies.retrieval.water import WaterTrade, water_plot
-from studies.retrieval.wording import RPM, listed
+from studies.retrieval.wording import RPM
 from studies.screening.catalogue import REPORT, Catalogue, read_catalogue
 from studies.screening.near_misses import nearest_misses
 from studies.screening.screen import LIMITS, Screen, Screened, Standing

@@ -122,9 +122,9 @@ def _budget() -> Iterator[Figure]:
 
     torque = 0.3 * ORBIT_RATE**2 * spread
     leaning = _flown(
-        16 * PERIOD,
+        8 * PERIOD,
         orbit=orbit,
-        cmgs=wheels | {"momentum": 3},  # the manager settles the sooner, the less room it has
+        cmgs=wheels,
         control={"mode": "torque-equilibrium"},
         events=[{"torque": (0, torque, 0), "start": 60}],
         sample=PERIOD,
