@@ -1,6 +1,5 @@
 """A close-up of the first saturation or loss of control, which is a sliver of a plot of the whole run."""
 
-import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -10,6 +9,7 @@ from studies.histories import vector
 from studies.report.display import Display, elapsed
 from studies.report.page import Plot
 from studies.report.plotting import COLOURS, GREY, INK, RED, SHADE, TimeAxis, legend_above, short
+from studies.single_run.verdict import error_line
 from timeline import Result
 
 if TYPE_CHECKING:
@@ -121,9 +121,9 @@ class _CloseUp:
     def _draw_error(self, axes: "Axes") -> None:
         error = self._result.columns["attitude_error_deg"].values[self._shown]
         self._time.line(axes, self._times, error, color=INK)
-        limit = math.degrees(self._result.scenario.control.error_limit)
+        limit, name = error_line(self._result)
         if "control lost" in self._rows:
-            axes.axhline(limit, color=RED, linestyle=":", label="error limit")
+            axes.axhline(limit, color=RED, linestyle=":", label=name)
             legend_above(axes)
         axes.set_ylim(bottom=0)
         axes.set_ylabel("Error (deg)")

@@ -10,6 +10,7 @@ from studies.report.display import Display, counted, propellant_mass
 from studies.report.page import Plot
 from studies.report.plotting import COLOURS, GREY, INK, RED, is_narrow, legend_above, short
 from studies.single_run.blame import sources
+from studies.single_run.verdict import error_line
 from timeline import Result, RunChart
 
 if TYPE_CHECKING:
@@ -47,9 +48,9 @@ class RunPlots(RunChart):
         def draw(figure: "Figure") -> None:
             axes, error = figure.subplots(), self.columns["attitude_error_deg"].values
             self.time.line(axes, self.times, error, color=INK, label="error")
-            limit = math.degrees(self.scenario.control.error_limit)
+            limit, name = error_line(self.result)
             if (self.summary.peak_attitude_error_deg or 0.0) > 0.2 * limit:
-                axes.axhline(limit, color=RED, linestyle=":", label="error limit")
+                axes.axhline(limit, color=RED, linestyle=":", label=name)
                 # A short loss can fall between two samples.
                 if lost := [span.start_s / self.time.size for span in self.spans if span.kind == "control lost"]:
                     marks = lost[:: 1 + len(lost) // MOST_MARKS]
@@ -59,9 +60,9 @@ class RunPlots(RunChart):
             axes.set_ylabel("Error (deg)")
             self._frame(axes)
 
-        return Plot(
-            "Attitude error", draw, "From the commanded attitude, which includes any slew or night offset.", 2.4
-        )
+        note = "From the commanded attitude, which includes any slew or night offset."
+        note += " The momentum manager's lean counts in it." * bool(self.result.summary.peak_lean_deg)
+        return Plot("Attitude error", draw, note, 2.4)
 
     def joints(self) -> Plot:
         cmgs = self.scenario.cmgs

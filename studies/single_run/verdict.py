@@ -41,6 +41,14 @@ def label(scenario: Scenario) -> str:
     return ", ".join([scenario.name, *[f"{' and '.join(dead)} failed"] * bool(dead), *later])
 
 
+def error_line(result: Result) -> tuple[float, str]:
+    """The attitude error [deg] beyond which control is surely lost, and its name on a plot."""
+    control = result.scenario.control
+    if result.summary.peak_lean_deg:
+        return math.degrees(control.max_offset + control.error_limit), "lean allowed, and error limit"
+    return math.degrees(control.error_limit), "error limit"
+
+
 def outcome(summary: Summary) -> str:
     """Two or three words, for a table."""
     troubles = ["saturates"] * summary.saturated + ["loses control"] * summary.control_lost
