@@ -24,6 +24,8 @@ from .scheduling.study import optimize as optimize
 from .screening.study import Candidates as Candidates
 from .screening.study import candidates as candidates
 from .study import Study as Study
+from .sweeps.study import Sweep as Sweep
+from .sweeps.study import sweep as sweep
 from .turn_planning.study import SlewStudy as SlewStudy
 from .turn_planning.study import slew as slew
 from .validation.study import Validation as Validation

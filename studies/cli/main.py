@@ -20,6 +20,7 @@ from studies.cli import (
     plan,
     run,
     slew,
+    sweep,
     trade,
     validate,
     vents,
@@ -42,7 +43,8 @@ app = App(
     suppress_keyboard_interrupt=False,
 )
 app.command(list_builtins.list_builtins, name="list")
-for module in (init, run, compare, failures, montecarlo, optimize, plan, slew, trade, candidates, vents, validate):
+_FLYING = (run, compare, failures, sweep, montecarlo, optimize, plan, slew, trade, candidates)
+for module in (init, *_FLYING, vents, validate):
     app.command(getattr(module, module.__name__.rpartition(".")[2]))  # the function of the module's own name
 
 

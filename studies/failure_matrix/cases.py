@@ -2,36 +2,17 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any
-
-import numpy as np
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 
 from acs.cmg.cluster import SPIN
-from acs.cmg.envelope import reaches
-from studies.histories import vector
-from studies.single_run.envelope import at_the_end
 from studies.single_run.verdict import loss_cause
-from timeline import Result, Scenario, simulate
+from studies.sweeps.faults import NO_FAULT, Fault, dead, single_failures, working_units
+from studies.sweeps.outcome import fly
+from timeline import Scenario
 
 MOST_UNITS_FOR_ALL_PAIRS = 6
 SWEEP_TIMES = 8
-SAMPLES = 1000
-
-
-@dataclass(frozen=True)
-class Fault:
-    name: str
-    events: tuple[dict[str, Any], ...] = ()
-
-    def applied(self, scenario: Scenario, start: float = 0.0) -> Scenario:
-        for event in self.events:
-            scenario = scenario.add_event(**event, start=start)
-        return scenario
-
-
-NO_FAULT = Fault("none")
 
 
 @dataclass(frozen=True)
@@ -53,10 +34,17 @@ class Case:
     peak_attitude_error_deg: float | None
     on_thrusters: bool  # too few units are left to hold three axes, so the thrusters do
     loss_cause: str | None = None
+    unmet: list[str] = field(default_factory=list)
+    propellant_kg: float = 0.0
+    largest_source: str | None = None  # of the momentum at the first saturation, or else at the peak
 
     @property
     def held(self) -> bool:
         return not (self.saturated or self.control_lost)
+
+    @property
+    def passed(self) -> bool:
+        return self.held and not self.unmet
 
 
 @dataclass(frozen=True)
@@ -71,8 +59,7 @@ class Trial:
         scenario = self.scenario
         if self.beta_deg is not None:
             scenario = scenario.set({"orbit.beta": f"{self.beta_deg!r} deg"})
-        result = fly(self.fault.applied(scenario, self.start))
-        summary = result.summary
+        summary = fly(self.fault.applied(scenario, self.start)).summary
         own = scenario.orbit.beta if scenario.orbit else None
         return Case(
             self.day,
@@ -85,55 +72,25 @@ class Trial:
             summary.first_control_loss_s,
             summary.capacity_Nms,
             summary.peak_momentum_Nms,
-            _margin(result, self.start) if summary.capacity_Nms else None,
+            summary.margin if summary.capacity_Nms else None,
             summary.thruster_impulse_Ns,
             summary.peak_attitude_error_deg,
             summary.capacity_Nms == 0 and scenario.uses_thrusters,
             loss_cause(summary),
+            summary.unmet,
+            summary.propellant_kg,
+            summary.shares[0].source if summary.shares else None,
         )
-
-
-def fly(scenario: Scenario) -> Result:
-    changes = {"sample": scenario.duration / SAMPLES, "control": scenario.control.afresh()}
-    return simulate(scenario.model_copy(update=changes))
-
-
-def _margin(result: Result, fault_start: float) -> float:
-    """Against the envelope that is left at the end, from when a rotor that failed has spun down."""
-    summary, cmgs = result.summary, result.scenario.cmgs
-    assert cmgs is not None
-    cluster = at_the_end(result)
-    if cluster.state.spherical and fault_start == 0:
-        usage = summary.peak_momentum_Nms / summary.capacity_Nms
-    else:
-        settled = min(fault_start + cmgs.spin_down, summary.end_s) if fault_start else 0.0
-        momentum = vector(result, "h{}_Nms")[result.columns["t_s"].values >= settled] + 1e-9 * cmgs.momentum
-        usage = float((np.linalg.norm(momentum, axis=1) / reaches(cluster, momentum).clip(summary.capacity_Nms)).max())
-    return 1 - min(max(usage, cmgs.saturation_limit * summary.saturated), 1.0)
-
-
-def _working(scenario: Scenario) -> list[str]:
-    assert scenario.cmgs is not None
-    failed = {event.fail for event in scenario.events if event.start == 0}
-    return [name for name in scenario.cmgs.names if name not in failed]
-
-
-def _dead(units: Sequence[str]) -> Fault:
-    return Fault(f"{' + '.join(units)} failed", tuple({"fail": unit} for unit in units))
-
-
-def single_failures(scenario: Scenario) -> list[Fault]:
-    return [_dead([unit]) for unit in _working(scenario)]
 
 
 def faults_of(scenario: Scenario) -> Iterator[Fault]:
     """None; each unit; each pair; each gimbal of the first unit stuck; a nozzle of each pair in use frozen."""
     assert scenario.cmgs is not None
-    units = _working(scenario)
+    units = working_units(scenario)
     yield NO_FAULT
     yield from single_failures(scenario)
     many = len(units) > MOST_UNITS_FOR_ALL_PAIRS
-    yield from map(_dead, itertools.pairwise(units) if many else itertools.combinations(units, 2))
+    yield from map(dead, itertools.pairwise(units) if many else itertools.combinations(units, 2))
     for name, joint in scenario.cmgs.free_joints.items():
         if units and joint != SPIN:
             yield Fault(f"{units[0]}.{name} stuck", ({"stick": f"{units[0]}.{name}"},))

@@ -1,26 +1,31 @@
-"""The inverse questions: how much more venting, or how much less CMG, before the day saturates."""
+"""The inverse questions: how much more venting, or how much less CMG, the day can take and still pass."""
 
-import math
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from studies.failure_matrix.cases import Fault, fly
-from timeline import InputError, Scenario
-
-RANGE = 64.0  # the search covers this factor either way
-RESOLUTION = 1.02
+from studies.sweeps.faults import Fault
+from studies.sweeps.outcome import Outcome, outcome_of
+from studies.sweeps.search import Limit, Search, together
+from timeline import Scenario
 
 
 @dataclass(frozen=True)
 class Headroom:
+    """Each factor and size was flown, and passed."""
+
     scenario: str
     fault: str
-    venting_factor: float | None  # 0 if even 1/64 saturates; None if even 64 times does not
-    least_momentum_Nms: float | None  # of each unit; None if even 64 times its own saturates
+    venting_factor: float | None  # 0 if even 1/64 fails; None if even 64 times does not
+    least_momentum_Nms: float | None  # of each unit; None if even 64 times its own fails
+    venting_propellant_kg: float | None = None  # used at that factor
+    least_propellant_kg: float | None = None  # and at that size
+    fails_at_factor: float | None = None  # a smaller factor that fails all the same
+    fails_at_momentum_Nms: float | None = None  # and a larger unit that does
 
 
 @dataclass(frozen=True)
-class Search:
+class HeadroomSearch:
     day: str
     scenario: Scenario
     fault: Fault
@@ -28,11 +33,24 @@ class Search:
     def __call__(self) -> Headroom:
         scenario = self.fault.applied(self.scenario)
         assert scenario.cmgs is not None
-        momentum = scenario.cmgs.momentum
-        venting = largest_factor(lambda factor: _clear(with_venting_times(scenario, factor)))
-        shrinking = largest_factor(lambda factor: _clear(scenario.set({"cmgs.momentum": momentum / factor})))
-        least = momentum / min(shrinking, RANGE) if shrinking else None
-        return Headroom(self.day, self.fault.name, None if math.isinf(venting) else venting, least)
+        venting, venting_kg = _limit(lambda factor: with_venting_times(scenario, factor), 1.0, sense=-1)
+        size, size_kg = _limit(lambda momentum: scenario.set({"cmgs.momentum": momentum}), scenario.cmgs.momentum)
+        factor = (venting.value or 0.0) if venting.beyond else None
+        exceptions = (limit.exceptions[-1][1] if limit.exceptions else None for limit in (venting, size))
+        return Headroom(self.day, self.fault.name, factor, size.value, venting_kg, size_kg, *exceptions)
+
+
+def _limit(changed: Callable[[float], Scenario], start: float, sense: int = 1) -> tuple[Limit[None], float | None]:
+    """The search for one case, flown in this process, and the propellant at its answer."""
+    flown: dict[tuple[None, float], Outcome] = {}
+
+    def fly(flights: list[tuple[None, float]]) -> None:
+        for case, value in flights:
+            if (case, value) not in flown:
+                flown[case, value] = outcome_of(functools.partial(changed, value))
+
+    (limit,) = together([Search(lambda _: [None], start, flown, sense).limit()], fly)
+    return limit, flown[None, limit.value].propellant_kg if limit.value else None
 
 
 def with_venting_times(scenario: Scenario, factor: float) -> Scenario:
@@ -47,25 +65,3 @@ def with_venting_times(scenario: Scenario, factor: float) -> Scenario:
         for event in scenario.events
     ]
     return scenario.model_copy(update={"vents": vents, "events": tuple(events)})
-
-
-def _clear(scenario: Scenario) -> bool:
-    try:
-        return not fly(scenario).summary.saturated
-    except InputError:  # too small even for the momentum that it starts with
-        return False
-
-
-def largest_factor(is_clear: Callable[[float], bool]) -> float:
-    """By doubling away from 1, then bisection. The factor returned was flown and found clear."""
-    clear_now = is_clear(1.0)
-    near, step = 1.0, 2.0 if clear_now else 0.5
-    while is_clear(near * step) == clear_now:
-        near *= step
-        if not 1 / RANGE < near < RANGE:
-            return math.inf if clear_now else 0.0
-    clear, full = sorted((near, near * step))
-    while full / clear > RESOLUTION:
-        middle = math.sqrt(clear * full)
-        clear, full = (middle, full) if is_clear(middle) else (clear, middle)
-    return clear

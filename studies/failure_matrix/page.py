@@ -4,12 +4,15 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from typing import TYPE_CHECKING, TypeVar
 
+from studies.failure_matrix import headlines
 from studies.failure_matrix.cases import Case
-from studies.failure_matrix.headroom import RANGE, Headroom
+from studies.failure_matrix.headroom import Headroom
 from studies.report.display import Display, elapsed, number, pointing_error
 from studies.report.page import Block, Page, Plot, Table, Text, Tone
 from studies.report.plotting import short
 from studies.single_run.verdict import LOSS_CAUSES
+from studies.sweeps.search import RANGE
+from studies.sweeps.wording import share
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -17,28 +20,27 @@ if TYPE_CHECKING:
 Key = TypeVar("Key", bound=Hashable)
 
 _CLEAR, _SATURATED, _LOST, _NO_CAPACITY = "#4f9fd1", "#f6c667", "#e8897d", "#c9ced6"
-MOST_NAMED = 4
 _KEY = (
-    "Blue holds, darker with more margin. Amber saturates, and says when. Red loses control, and says why. "
-    "Grey has too few units for three axes. Below: any gas, and the worst pointing error."
+    "Each cell gives its margin, or else the requirement that it misses, when it is full, or when control is lost. "
+    "One that is on thrusters or adrift has too few units for three axes. Below are any propellant and the worst error."
 )
 
 
 def failures_page(cases: Sequence[Case], sweep: Sequence[Case], headroom: Sequence[Headroom], display: Display) -> Page:
     days = _grouped(cases, lambda case: case.scenario)
-    blocks: list[Block] = [Text(f"{day}: {_day_verdict(own)}", True) for day, own in days.items()]
+    blocks: list[Block] = [Text(f"{day}: {headlines.of_day(own)}", True) for day, own in days.items()]
     for day, own in days.items():
         blocks += [_heat_map(f"{day}: faults from the start", own, _beta, "Beta", display), _worst(day, own, display)]
         if later := [case for case in sweep if case.scenario == day]:
             title = f"{day}: the time of the failure"
             blocks.append(_heat_map(title, later, lambda case: elapsed(case.fault_start_s), "Fails at", display))
     for day, own in _grouped(sweep, lambda case: case.scenario).items():
-        blocks.append(Text(f"{day}: {_sweep_verdict(own)}", True))
+        blocks.append(Text(f"{day}: {headlines.of_time_sweep(own)}", True))
     blocks.append(_headroom(headroom, display))
     every = [*cases, *sweep]
-    tone: Tone = "good" if all(case.held for case in every) else "bad"
-    verdict = f"{_held(every)} cases hold, with no saturation and no loss of control."
-    return Page("Failures", verdict, tone, blocks=blocks)
+    tone: Tone = "good" if all(case.passed for case in every) else "bad"
+    blame, advice = headlines.blame(every), headlines.advice(every, headroom, display)
+    return Page("Failures", headlines.verdict(every), tone, blocks=blocks, blame=blame, advice=advice)
 
 
 def _grouped(cases: Sequence[Case], key: Callable[[Case], Key]) -> dict[Key, list[Case]]:
@@ -48,30 +50,8 @@ def _grouped(cases: Sequence[Case], key: Callable[[Case], Key]) -> dict[Key, lis
     return groups
 
 
-def _held(cases: Sequence[Case]) -> str:
-    return f"{sum(case.held for case in cases)} of {len(cases)}"
-
-
 def _beta(case: Case) -> str:
     return "as given" if case.beta_deg is None else f"{case.beta_deg:g} deg"
-
-
-def _day_verdict(cases: Sequence[Case]) -> str:
-    singles = [case for case in cases if case.fault.endswith(" failed") and " + " not in case.fault]
-    sound = [case for case in cases if case.fault == "none"]
-    sentence = f"holds in {_held(sound)} cases as it stands, and in {_held(singles)} if it then loses a unit."
-    if margins := [case.margin for case in sound + singles if case.held and case.margin is not None]:
-        sentence += f" Where it holds, at least {min(margins):.0%} of the envelope stays free."
-    if any(case.on_thrusters for case in cases):
-        sentence += " Where too few units are left for three axes, it falls back on thrusters."
-    return sentence
-
-
-def _sweep_verdict(cases: Sequence[Case]) -> str:
-    sentence = f"holds in {_held(cases)} cases with a unit failing mid-run."
-    if 0 < len(others := [case for case in cases if not case.held]) <= MOST_NAMED:
-        sentence += f" Not with {', '.join(f'{case.fault} at {elapsed(case.fault_start_s)}' for case in others)}."
-    return sentence
 
 
 def _worst(day: str, cases: Sequence[Case], display: Display) -> Table:
@@ -81,20 +61,20 @@ def _worst(day: str, cases: Sequence[Case], display: Display) -> Table:
         losses = [case.first_control_loss_s for case in own if case.first_control_loss_s is not None]
         margins = [case.margin for case in own if case.margin is not None and case.held]
         causes = dict.fromkeys(LOSS_CAUSES[case.loss_cause] for case in own if case.loss_cause)
-        flagged.append(not all(case.held for case in own))
+        flagged.append(not all(case.passed for case in own))
         rows.append(
             (
                 fault,
-                "on thrusters" if all(case.on_thrusters for case in own) else _held(own),
+                "on thrusters" if all(case.on_thrusters for case in own) else headlines.tally(own),
                 elapsed(min(times, default=None)),
                 elapsed(min(losses, default=None)) + f", to {' or '.join(causes)}" * bool(causes),
-                f"{min(margins):.0%}" if margins else "-",
-                display.number(max(case.thruster_impulse_Ns for case in own), "impulse"),
+                share(min(margins, default=None)),
+                display.number(max(case.propellant_kg for case in own), "mass"),
                 pointing_error(max(case.peak_attitude_error_deg or 0.0 for case in own)),
             )
         )
-    gas, swept = display.label("Gas", "impulse"), len({case.beta_deg for case in cases}) > 1
-    headers = ("Added fault", "Holds in", "Saturates", "Loses control", "Margin", gas, "Error (deg)")
+    spent, swept = display.label("Propellant", "mass"), len({case.beta_deg for case in cases}) > 1
+    headers = ("Added fault", "Passes in", "Saturates", "Loses control", "Margin", spent, "Error (deg)")
     title = f"{day}: {'the worst over beta' if swept else 'each fault'}"
     caption = "The margin is the least share of the envelope left free, in the cases that hold."
     return Table(title, headers, rows, caption, flagged, in_terminal=True, folded=True)
@@ -102,8 +82,8 @@ def _worst(day: str, cases: Sequence[Case], display: Display) -> Table:
 
 def _cell(case: Case, display: Display) -> tuple[str, float, str]:
     """Colour, its strength, and the text."""
-    gas = f"{display.amount(case.thruster_impulse_Ns, 'impulse')}, " if case.thruster_impulse_Ns else ""
-    below = f"\n{gas}{pointing_error(case.peak_attitude_error_deg)}°"
+    spent = f"{display.amount(case.propellant_kg, 'mass')}, " if case.propellant_kg else ""
+    below = f"\n{spent}{pointing_error(case.peak_attitude_error_deg)}°"
     if case.capacity_Nms == 0:
         return (
             _LOST if case.control_lost else _NO_CAPACITY,
@@ -115,8 +95,9 @@ def _cell(case: Case, display: Display) -> tuple[str, float, str]:
         return _LOST, 1.0, f"lost at {elapsed(case.first_control_loss_s)}\nto {cause}{below}"
     if case.saturated:
         return _SATURATED, 1.0, f"full at {elapsed(case.first_saturation_s)}{below}"
-    margin = max(case.margin or 0.0, 0.0)
-    return _CLEAR, min(0.2 + 1.2 * margin, 1.0), f"{margin:.0%} margin{below}"
+    if case.unmet:
+        return _SATURATED, 0.5, f"misses {', '.join(case.unmet)}\n{share(case.margin)} margin{below}"
+    return _CLEAR, min(0.2 + 1.2 * (case.margin or 0.0), 1.0), f"{share(case.margin)} margin{below}"
 
 
 def _heat_map(
@@ -140,20 +121,36 @@ def _heat_map(
         axes.tick_params(length=0)
         axes.spines[:].set_visible(False)
 
-    return Plot(title, draw, _KEY, 0.6 + (0.58 if any(case.control_lost for case in cases) else 0.44) * len(rows))
+    return Plot(
+        title, draw, _KEY, 0.6 + (0.58 if any(case.control_lost or case.unmet for case in cases) else 0.44) * len(rows)
+    )
 
 
 def _headroom(headroom: Sequence[Headroom], display: Display) -> Table:
     def factor(value: float | None) -> str:
-        return f"over {RANGE:g}" if value is None else number(value) if value else f"under 1/{RANGE:g}"
+        return f"over {RANGE:g}" if value is None else number(value) if value else "none passes"
 
     def size(value: float | None) -> str:
-        return f"over {RANGE:g} times its own" if value is None else display.number(value, "momentum")
+        return "none passes" if value is None else headlines.unit_size(value, display)
 
-    rows = [(row.scenario, row.fault, factor(row.venting_factor), size(row.least_momentum_Nms)) for row in headroom]
-    headers = ("Scenario", "Added fault", "Most venting (times)", display.label("Smallest unit", "momentum"))
+    def mass(value: float | None) -> str:
+        return "-" if value is None else display.number(value, "mass")
+
+    rows = [
+        (
+            row.scenario,
+            row.fault,
+            factor(row.venting_factor),
+            mass(row.venting_propellant_kg),
+            size(row.least_momentum_Nms),
+            mass(row.least_propellant_kg),
+        )
+        for row in headroom
+    ]
+    spent = display.label("Its propellant", "mass")
+    headers = ("Scenario", "Added fault", "Most venting (times)", spent, "Smallest unit", spent)
     caption = (
-        "The most that every vent can be multiplied by, or the least momentum per unit, with no saturation; to 2 %. "
-        "A singularity or a stop can lose control within these limits."
+        "The most that every vent can be multiplied by, and the least momentum per unit, at the scenario's own beta. "
+        f"Each was flown, held and met the requirements. The search covers {RANGE:g} times either way, to 1 %."
     )
-    return Table("Headroom before saturation", headers, rows, caption, in_terminal=True)
+    return Table("Headroom", headers, rows, caption, in_terminal=True)

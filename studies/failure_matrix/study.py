@@ -8,20 +8,23 @@ from dataclasses import asdict, astuple, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
-from studies.failure_matrix.cases import NO_FAULT, Case, Trial, faults_of, single_failures, sweep_times
-from studies.failure_matrix.headroom import Headroom, Search
+from studies.failure_matrix.cases import Case, Trial, faults_of, sweep_times
+from studies.failure_matrix.headroom import Headroom, HeadroomSearch
 from studies.failure_matrix.page import failures_page
 from studies.files import Files, to_csv
 from studies.parallel import Progress, each
 from studies.parallel.checkpoint import Checkpoint
-from studies.report.display import Display
+from studies.report.display import Display, listed
 from studies.report.page import Page
+from studies.single_run.page import provenance
 from studies.single_run.verdict import label
 from studies.study import FORMAT, Study
+from studies.sweeps.faults import NO_FAULT, single_failures
 from timeline import InputError, Scenario, Source, load
 
 BETAS_DEG = (-45.0, -30.0, 0.0, 30.0, 45.0)
-_RUNS_PER_SEARCH = 16
+_TABLES = {"cases": Case, "time_sweep": Case, "headroom": Headroom}
+_RUNS_PER_SEARCH = 30
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,7 @@ class FailureStudy(Study):
     headroom: list[Headroom]
     checkpoint: Path | None = field(default=None, repr=False, compare=False)
     warnings: list[str] = field(default_factory=list)
+    scenarios: list[Scenario] = field(default_factory=list, repr=False)
 
     @property
     def _checkpoint(self) -> Path | None:
@@ -42,18 +46,26 @@ class FailureStudy(Study):
     def held(self) -> bool:
         return all(case.held for case in self.cases + self.time_sweep)
 
+    @property
+    def passed(self) -> bool:
+        return all(case.passed for case in self.cases + self.time_sweep)
+
     def to_dict(self) -> dict[str, Any]:
-        return {"format": FORMAT, **{key: value for key, value in asdict(self).items() if key != "checkpoint"}}
+        tables = {name: [asdict(row) for row in getattr(self, name)] for name in _TABLES}
+        return {"format": FORMAT, **tables, "warnings": list(self.warnings)}
 
     def data_files(self, display: Display) -> Files:
-        tables = {"cases": Case, "time_sweep": Case, "headroom": Headroom}
+        def cells(row: Any) -> list[Any]:
+            return [" ".join(value) if isinstance(value, list) else value for value in astuple(row)]
+
         return {
-            f"{name}.csv": to_csv([column.name for column in fields(row)], map(astuple, getattr(self, name)))
-            for name, row in tables.items()
+            f"{name}.csv": to_csv([column.name for column in fields(row)], map(cells, getattr(self, name)))
+            for name, row in _TABLES.items()
         }
 
     def page(self, display: Display) -> Page:
-        return replace(failures_page(self.cases, self.time_sweep, self.headroom, display), warnings=self.warnings)
+        page = failures_page(self.cases, self.time_sweep, self.headroom, display)
+        return replace(page, warnings=self.warnings, blocks=[*page.blocks, *provenance(*self.scenarios)])
 
 
 def failures(
@@ -84,7 +96,9 @@ def failures(
         for start in sweep_times(day)
     ]
     searches = [
-        Search(name, day, fault) for name, day in days.items() for fault in [NO_FAULT, *single_failures(day)] * headroom
+        HeadroomSearch(name, day, fault)
+        for name, day in days.items()
+        for fault in [NO_FAULT, *single_failures(day)] * headroom
     ]
     jobs: list[Callable[[], Any]] = [*matrix, *sweep, *searches]
     runs = len(matrix) + len(sweep)
@@ -103,8 +117,14 @@ def failures(
                 progress(len(found) + (_RUNS_PER_SEARCH - 1) * searched, runs + _RUNS_PER_SEARCH * len(searches))
     rows = [found[number] for number in range(len(jobs))]
     spent = checkpoint.path if checkpoint else None
-    warnings = [f"{name}: {warning}" for name, day in days.items() for warning in day.warnings]
-    return FailureStudy(rows[: len(matrix)], rows[len(matrix) : runs], rows[runs:], spent, warnings)
+    notes = {name: day.warnings for name, day in days.items()}
+    warnings = [
+        f"{listed([name for name, own in notes.items() if note in own])}: {note}"
+        for note in dict.fromkeys(note for own in notes.values() for note in own)
+    ]
+    return FailureStudy(
+        rows[: len(matrix)], rows[len(matrix) : runs], rows[runs:], spent, warnings, list(days.values())
+    )
 
 
 def _named(scenarios: Sequence[Scenario]) -> dict[str, Scenario]:

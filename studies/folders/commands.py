@@ -12,6 +12,7 @@ _KEYS = {
     "montecarlo": {"runs", "seed", "probability"},
     "compare": {"runs"},
     "failures": {"cases", "time_sweep", "headroom"},
+    "sweep": {"cases", "varied", "least"},
     "optimize": {"before", "after", "moves"},
     "slew": {"planned_peak_Nms", "flown", "eigenaxis"},
     "trade": {"concepts", "goal_rate_rad_s"},

@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     import xarray
 
 # Columns that hold names, which stay text though they may look like numbers.
-_TEXT = ("name", "scenario", "fault", "event", "id", "detail", "vent", "kind", "error", "source", "unit", "note")
+_TEXT = ["name", "scenario", "fault", "event", "id", "detail", "vent", "kind", "error", "source", "unit", "note"]
+_TEXT += ["unmet", "largest_source"]
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Stored:
 
     @cached_property
     def scenario(self) -> Scenario:
-        """What was flown, for a run, a Monte Carlo study or a rescheduling."""
+        """What was flown, for a run, a sweep, a Monte Carlo study or a rescheduling."""
         whole = load(self._file("scenario.toml"))
         return whole.chaser if self._prefix and whole.chaser else whole
 
@@ -150,7 +151,7 @@ def read(folder: str | os.PathLike[str]) -> StoredRun | StoredStudy:
         inside = [str(file.parent) for file in sorted(folder.glob(f"*/{SUMMARY}"))]
         hint = f"name one inside it, such as {inside[0]}" if inside else "name a folder that a command wrote"
         if any(folder.glob("unfinished-*.jsonl")):
-            hint = "repeat the `desat montecarlo` command to finish the study in it"
+            hint = "repeat the `desat montecarlo`, `failures` or `sweep` command to finish the study in it"
         raise InputError(f"{folder}: has no {SUMMARY}; {hint}")
     document = summary_in(folder)
     if not isinstance(document, dict) or type(version := document.get("format")) is not int:

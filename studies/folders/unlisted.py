@@ -23,6 +23,11 @@ _BEGINNINGS = {
     "montecarlo": {r"cases\.csv": rb"case,saturated,peak_momentum_Nms,", r"scenario\.toml": _SCENARIO},
     "compare": {r"comparison\.csv": rb"name,saturated,first_saturation_s,"},
     "failures": {r"(cases|time_sweep)\.csv": _CASES, r"headroom\.csv": rb"scenario,fault,venting_factor,"},
+    "sweep": {
+        r"(cases|flights)\.csv": rb".*fault,passed,held,unmet,",
+        r"sizes\.csv": rb".*least,margin,propellant_kg,",
+        r"(scenario|driving-case)\.toml": _SCENARIO,
+    },
     "optimize": {
         r"moves\.csv": rb"event,id,share,from_s,to_s\n",
         r"timeline\.csv": rb"(\xef\xbb\xbf)?event,start,duration,amount,id[,\n]",

@@ -16,15 +16,22 @@ MOST_WORKERS = 1024
 
 
 def each(
-    function: Callable[[Item], Outcome], items: Iterable[Item], workers: int | None = None, scheduler: str | None = None
+    function: Callable[[Item], Outcome],
+    items: Iterable[Item],
+    workers: int | None = None,
+    scheduler: str | None = None,
+    is_warm: bool = False,
 ) -> Generator[Outcome, None, None]:
-    """`map`, on `workers` local processes (by default one to a core) or on the Dask `scheduler`."""
+    """`map`, on `workers` local processes (by default one to a core) or on the Dask `scheduler`.
+
+    `is_warm` says that this process has already flown such a case, so that none need go first to be compiled.
+    """
     check_workers(workers, scheduler)
     job: Callable[[Any], Outcome] = function
     numbers: Sequence[Any] = list(items)
-    if not all(isinstance(item, int) for item in numbers):  # so that a worker unpacks them all once
+    if not all(isinstance(item, int | tuple) for item in numbers):  # so that a worker unpacks them all once
         job, numbers = functools.partial(_apply, function, numbers), range(len(numbers))
-    return locally(job, numbers, workers) if scheduler is None else on_cluster(job, numbers, scheduler)
+    return locally(job, numbers, workers, is_warm) if scheduler is None else on_cluster(job, numbers, scheduler)
 
 
 def check_workers(workers: int | None, scheduler: str | None) -> None:

@@ -27,8 +27,8 @@ class Checkpoint:
         versions = [code_version(), *map(importlib.metadata.version, _NUMERICAL)]
         self.path = folder / f"unfinished-{fingerprint(text, settings, kinds, versions)}.jsonl"
 
-    def finished(self) -> Iterator[tuple[int, Any]]:
-        """Each case's number and outcome. A line that was cut short or damaged is left out."""
+    def finished(self) -> Iterator[tuple[Any, Any]]:
+        """Each case's number, or other name, and its outcome. A line that was cut short or damaged is left out."""
         if not self.path.exists() and any(self.path.parent.glob("unfinished-*.jsonl")):
             log.info("The unfinished study in this folder has other inputs or another version of desat, so it is left.")
         with suppress(FileNotFoundError), self.path.open("rb") as file:
@@ -38,7 +38,7 @@ class Checkpoint:
                     number, outcome = json.loads(content)
                     yield number, outcome
 
-    def add(self, number: int, outcome: Any) -> None:
+    def add(self, number: Any, outcome: Any) -> None:
         content = json.dumps([number, outcome]).encode()
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)

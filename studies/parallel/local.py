@@ -25,10 +25,12 @@ START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 _job: Callable[[int], Any]  # in a worker
 
 
-def locally(job: Callable[[int], Any], numbers: Sequence[int], workers: int | None) -> Generator[Any, None, None]:
+def locally(
+    job: Callable[[int], Any], numbers: Sequence[int], workers: int | None, is_warm: bool = False
+) -> Generator[Any, None, None]:
     workers = pool_size(workers)
     # The first case runs here, so that it is compiled once and forked workers start warm.
-    done = len(numbers) if workers == 1 else min(len(numbers), 1)
+    done = len(numbers) if workers == 1 or len(numbers) <= 1 else int(not is_warm)
     yield from map(job, numbers[:done])
     if done == len(numbers):
         return

@@ -1,0 +1,1 @@
+"""Flies keys against each other and against each failure, and finds the least hardware that passes."""
