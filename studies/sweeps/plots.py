@@ -97,7 +97,7 @@ def _map(cases: Sequence[Case], across: Dimension, others: Sequence[Dimension], 
 
     def draw(figure: "Figure") -> None:
         axes = figure.subplots()
-        points = [(column - 0.2 * is_labelled, rows[row], case) for (row, column), case in cells.items()]
+        points = [(column, rows[row], case) for (row, column), case in cells.items()]
         _mark(axes, points, min(80.0, (200 / max(columns, len(rows))) ** 2))
         for x, y, case in points if is_labelled else ():
             text = wording.share(case.margin) if case.held and case.margin is not None else ""
@@ -108,7 +108,7 @@ def _map(cases: Sequence[Case], across: Dimension, others: Sequence[Dimension], 
         axes.set_yticks(
             [rows[row] for row in named], [text.replace(", ", ",\n", int(is_narrow(axes))) for text in titles]
         )
-        axes.set(xlim=(-0.5, columns - 0.5), ylim=(len(rows) - 0.5, -0.5), xlabel=short(across.name, 60))
+        axes.set(xlim=(-0.5 + 0.2 * is_labelled, columns - 0.5 + 0.2 * is_labelled), ylim=(len(rows) - 0.5, -0.5), xlabel=short(across.name, 60))
         axes.tick_params(length=0, labelsize=9)
         _legend(figure, axes)
 

@@ -11,7 +11,7 @@ from timeline import InputError, Scenario
 
 MOST_FLIGHTS = 100_000
 _NUMBER = r"[+-]?(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][+-]?\d{1,2})?"
-_WITH_UNIT = rf"({_NUMBER})\s*([^\s\d.:+-].*?)?"
+_WITH_UNIT = rf"({_NUMBER})\s*((?!by\s)[^\s\d.:+-].*?)?"
 _RANGE = re.compile(rf"{_WITH_UNIT}\s*\.\.\s*{_WITH_UNIT}(?:\s+by\s+{_WITH_UNIT})?")
 _VECTOR = re.compile(r"(\[.*\])\s*([^\s\[\]][^\[\]]*)")
 

@@ -68,7 +68,8 @@ def story(outcome: Outcome, display: Display) -> str:
     figures = [f"a margin of {share(outcome.margin)}"] * (outcome.held and outcome.margin is not None)
     if outcome.peak_attitude_error_deg is not None:
         figures += [propellant(outcome, display), f"an error of {pointing_error(outcome.peak_attitude_error_deg)} deg"]
-    return (" and ".join(troubles) or result(outcome)) + f", with {listed(figures)}" * bool(figures)
+    troubles = troubles or [f"misses its {listed(outcome.unmet)} requirement" if outcome.unmet else "passes"]
+    return " and ".join(troubles) + f", with {listed(figures)}" * bool(figures)
 
 
 def requirements(grid: Grid, display: Display) -> str:

@@ -74,7 +74,7 @@ def test_a_vehicle_with_nothing_to_fail_is_refused():
 def test_the_smallest_unit_keeps_control_when_it_is_flown():
     """Slow gimbals on small rotors run out of torque long before they run out of momentum."""
     keys = {"cmgs": {"momentum": 100, "rate_limit": "0.5 deg/s"}, "events": [{"torque": [0, 0.5, 0], "duration": 20}]}
-    day = body([300] * 3, 100, **keys)
+    day = body([3000] * 3, 200, **keys)
     found = HeadroomSearch("day", day, NO_FAULT)()
     smallest, smaller = (simulate(day.set({"cmgs.momentum": k * found.least_momentum_Nms})).summary for k in (1, 0.95))
     assert smallest.held and smaller.control_lost and not smaller.saturated
@@ -95,7 +95,7 @@ def test_the_headlines_agree_with_the_tables_and_the_data(study):
     every = data["cases"] + data["time_sweep"]
     held = sum(not (case["saturated"] or case["control_lost"]) for case in every)
     assert page.verdict.startswith(f"{held} of {len(every)} cases hold")
-    fault, seconds = re.search(r"with (cmg\d failed): it saturates at (\d+) s", page.blame).groups()
+    fault, seconds = re.search(r"pushed with (.+?): it saturates at (\d+) s", page.blame).groups()
     case = next(case for case in data["cases"] if case["fault"] == fault)
     assert float(seconds) == approx(case["first_saturation_s"], abs=0.5)
     assert next(row for row in tables["pushed: each fault"].rows if row[0] == fault)[2] == f"{seconds} s"
