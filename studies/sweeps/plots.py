@@ -108,7 +108,11 @@ def _map(cases: Sequence[Case], across: Dimension, others: Sequence[Dimension], 
         axes.set_yticks(
             [rows[row] for row in named], [text.replace(", ", ",\n", int(is_narrow(axes))) for text in titles]
         )
-        axes.set(xlim=(-0.5 + 0.2 * is_labelled, columns - 0.5 + 0.2 * is_labelled), ylim=(len(rows) - 0.5, -0.5), xlabel=short(across.name, 60))
+        axes.set(
+            xlim=(-0.5 + 0.2 * is_labelled, columns - 0.5 + 0.2 * is_labelled),
+            ylim=(len(rows) - 0.5, -0.5),
+            xlabel=short(across.name, 60),
+        )
         axes.tick_params(length=0, labelsize=9)
         _legend(figure, axes)
 

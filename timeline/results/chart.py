@@ -105,7 +105,7 @@ class RunChart:
             fault = span.kind in ("fail", "stick", "freeze")
             label = (
                 f"{span.kind} {span.subject}"
-                if fault or (span.kind, span.subject) == ("unload", "routine")
+                if fault or span.kind == "feather" or (span.kind, span.subject) == ("unload", "routine")
                 else span.subject
             )
             if label not in spans and len(spans) >= MOST_ROWS and span.kind in ("vent", "device", "dock"):
