@@ -19,6 +19,7 @@ nav:
       - Slew, change mode and dock: operations.md
       - Fly a long mission: mission.md
       - Study failures and odds: studies.md
+      - Size a cluster: sizing.md
       - Reschedule a day: scheduling.md
       - Plan a large turn: slews.md
       - Ask what the hardware could do: bound.md

@@ -23,6 +23,7 @@ TOPICS = (
     "planning_page",
     "scaling",
     "monte_carlo",
+    "sweep",
 )
 
 for topic in sys.argv[1:] or TOPICS:
