@@ -105,9 +105,7 @@ def _map(cases: Sequence[Case], across: Dimension, others: Sequence[Dimension], 
         ticks, named = across.ticks(MOST_LABELS), list(rows)[:: math.ceil(len(rows) / MOST_ROWS)]
         axes.set_xticks(ticks, [short(across.labels[tick], 100 // len(ticks)) for tick in ticks])
         titles = [", ".join(one.title(index) for one, index in zip(down, row, strict=True)) for row in named]
-        axes.set_yticks(
-            [rows[row] for row in named], [text.replace(", ", ",\n", int(is_narrow(axes))) for text in titles]
-        )
+        axes.set_yticks([rows[row] for row in named], titles)
         axes.set(
             xlim=(-0.5 + 0.2 * is_labelled, columns - 0.5 + 0.2 * is_labelled),
             ylim=(len(rows) - 0.5, -0.5),
