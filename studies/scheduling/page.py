@@ -6,6 +6,7 @@ from dataclasses import replace
 from studies.report.display import (
     Display,
     counted,
+    listed,
     number,
     pointing_error,
     propellant,
@@ -42,7 +43,8 @@ def _blame(study: Findings, display: Display) -> str:
     """For what is still wrong, or else for what was."""
     if not study.after.summary.passed or not study.moves:
         return blame(study.after, display)
-    return f"As it was scheduled, the day {outcome(study.before.summary)}. {blame(study.before, display)}"
+    was = listed(outcome(study.before.summary).split(", "))
+    return f"As it was scheduled, the day {was}. {blame(study.before, display)}"
 
 
 def _advice(study: Findings) -> tuple[str, list[str]]:
@@ -71,10 +73,17 @@ def _blocks(study: Findings, display: Display) -> Iterator[Block]:
 
 def _bounds(study: Findings, display: Display) -> str:
     said = []
-    if study.bound_peak_Nms is not None:
+    if study.bound_peak_Nms == 0:
+        said.append("The solver's bound rules out no peak.")
+    elif study.bound_peak_Nms is not None:
         least = display.amount(study.bound_peak_Nms, "momentum")
         grid = f"a {number(study.step_s)} s grid"
-        said.append(f"The solver's bound: without propellant, no schedule on {grid} peaks below {least}.")
+        claim = f"no schedule on {grid} peaks below {least}"
+        if study.bound_peak_Nms > study.after.summary.peak_momentum_Nms:  # that flight fired, or lost its attitude
+            claim = f"any schedule on {grid} needs a cluster that holds {least}"
+        said.append(f"The solver's bound: without propellant, {claim}.")
+    if study.bound_note:
+        said.append(study.bound_note)
     if study.bound_gas_Ns and study.bound_gas_Ns > 1e-3 * study.after.summary.thruster_impulse_Ns:
         said.append(f"At least {propellant(study.bound_gas_Ns, study.scenario, display)} of propellant is unavoidable.")
     elif study.after.summary.thruster_impulse_Ns and study.bound_gas_Ns is not None:

@@ -1,5 +1,6 @@
 """The momentum forecast, which the managers, the null-motion planner and the optimiser all go by."""
 
+import copy
 import functools
 import itertools
 import math
@@ -33,6 +34,7 @@ from timeline.forecast.setting import Setting
 from timeline.schema.data import ScenarioData
 
 FINE_STEP = 10.0  # s: a low orbit turns 0.7 deg, and torquers change the momentum little
+LEANING_STEP = 60.0  # s, on board a station: good to 0.2 % at twice the orbit's rate, and its lean is known less well
 FEWEST_FINE_STEPS, MOST_FINE_STEPS, STEPS_IN_A_SLEW = 200, 50_000, 32
 SAMPLES_IN_A_SLEW = 5  # at which a plan looks: its ends, its middle and its quarters
 
@@ -54,6 +56,13 @@ class Forecast:
         self.period = path.period if path else scenario.duration
         self._laws = LawForecast(scenario, self.setting, self.period)
         self._arrays = ArrayForecast(scenario, self.setting) if scenario.arrays else None
+        self._offset: Array | None = None
+
+    def turned(self, offset: Array) -> "Forecast":
+        """The forecast with a rotation vector and its rate, `offset` (2, 3), added to the command at every time."""
+        other = copy.copy(self)
+        other._offset = offset
+        return other
 
     @functools.cached_property
     def windows(self) -> list[tuple[Night, bool]]:
@@ -137,6 +146,11 @@ class Forecast:
             return np.array(laden(self._scenario.vehicle, present.aboard).inertia)
         return self.inertia
 
+    def inertias(self, reference: ReferenceTrajectory) -> Array:
+        """(n, 3, 3) along `reference`, with what is docked and with the arrays as they turn."""
+        rigid = np.array([self.events.masses.vehicle_at(time).inertia for time in reference.times])
+        return rigid + self._arrays.along(reference, self.events.occurrences).inertia if self._arrays else rigid
+
     def turns(
         self, occurrences: Sequence[Occurrence] | None = None, present: Present | None = None
     ) -> list[tuple[float, float]]:
@@ -173,6 +187,8 @@ class Forecast:
         for start, _, turns in stretch.slews:
             if start < times[-1]:
                 reference = reference.turned(*sample(turns, times - start))
+        if self._offset is not None:
+            reference = reference.turned(*np.repeat(self._offset[:, None], len(times), axis=1))
         return reference
 
     def momentum(
@@ -204,7 +220,8 @@ class Forecast:
             *(time for feather in feathers_of(occurrences) for time in feather[:2]),
             *(t for h in holds for t in h[:2]),
         ]
-        edges = _fine_times(times, turns, marks)
+        leans = present is not None and present.command.mode.manages_momentum
+        edges = _fine_times(times, turns, marks, LEANING_STEP if leans and not precise else FINE_STEP)
         fine = self._reference(edges, stretches, inertia)
         total = (
             total + fine.gathered(self.events.impulses(occurrences, edges, ice, masses)) + masses.added_momentum(fine)
@@ -326,8 +343,8 @@ def slews_of(occurrences: Sequence[Occurrence]) -> list[Slew]:
     return sorted(slews, key=lambda slew: slew[0])
 
 
-def _fine_times(times: Array, slews: Sequence[tuple[float, float]], marks: Sequence[float]) -> Array:
+def _fine_times(times: Array, slews: Sequence[tuple[float, float]], marks: Sequence[float], step: float) -> Array:
     first, last = times[0], times[-1]
-    steps = int(np.clip((last - first) / FINE_STEP, FEWEST_FINE_STEPS, MOST_FINE_STEPS))
+    steps = int(np.clip((last - first) / step, FEWEST_FINE_STEPS, MOST_FINE_STEPS))
     within = [np.linspace(start, end, STEPS_IN_A_SLEW + 1) for start, end in slews]
     return np.unique(np.clip(np.concatenate([times, np.linspace(first, last, steps + 1), marks, *within]), first, last))

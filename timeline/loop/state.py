@@ -95,6 +95,7 @@ class Monitors:
     peak_time: float
     orbit_peak_momentum: float  # since the timeline last cleared it, as it does each orbit
     orbit_saturated: bool
+    sample_peak: float  # since the latest sample
     mark_time: float  # of the first saturation, or failing that of the peak
     mark_momentum: Array3  # the cluster's then, inertial axes
     wake_below_rate: float
