@@ -110,7 +110,7 @@ def provenance(*scenarios: Scenario) -> Iterator[Table]:
 
 
 def _brief(value: str | None) -> str:
-    return value if value is not None and len(value) <= 60 else "see scenario.toml"
+    return value if value is not None and len(value) <= 60 else "see the scenario"
 
 
 def _figures(result: Result, display: Display) -> list[tuple[str, str]]:

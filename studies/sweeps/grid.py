@@ -37,6 +37,7 @@ class Grid:
         self.scenario, self.each_failure, self.sized = scenario, each_failure, sized
         self._given = {key: _listed(key, values) for key, values in vary.items()}
         self._units: dict[tuple[Any, ...], list[str]] = {}
+        self._last: tuple[tuple[Place, Any], Scenario] | None = None  # a combination's faults come one after another
         refuse_too_many(math.prod(map(len, self._given.values())))
         self._named = {key: _named(scenario, key) for key in [*vary, *[sized] * bool(sized)] if key}
         self.first = self._varied((0,) * len(vary))
@@ -87,7 +88,9 @@ class Grid:
 
     def scenario_of(self, flight: Flight) -> Scenario:
         (place, unit), size = flight
-        return dead([unit] * bool(unit)).applied(self._varied(place, size))
+        if self._last is None or self._last[0] != (place, size):
+            self._last = (place, size), self._varied(place, size)
+        return dead([unit] * bool(unit)).applied(self._last[1])
 
     def __call__(self, flight: Flight) -> Outcome:
         return outcome_of(lambda: self.scenario_of(flight))
