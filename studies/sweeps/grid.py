@@ -43,6 +43,7 @@ class Grid:
         self.first = self._varied((0,) * len(vary))
         if each_failure and not (self.first.cmgs and self.first.is_controlled):
             raise InputError(f"--each-failure: {scenario.source} has no [cmgs] in control, so there is no unit to fail")
+        self.start: float  # or a whole number
         self.start, self.unit = self._sizing(sized) if sized else (0.0, "")
         self.axes = [self._axis(number, key) for number, key in enumerate(vary)]
 
