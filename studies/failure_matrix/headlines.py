@@ -113,9 +113,7 @@ def advice(cases: Sequence[Case], headroom: Sequence[Headroom], display: Display
             fault = "no added fault" if row.fault == "none" else row.fault
             sentences += [f"With {fault} it also fails inside its headroom, with {listed(odd)}."] * bool(odd)
     if any(not case.passed and case.capacity_Nms for case in cases) or headroom:
-        sentences.append(
-            "To size the units over beta and each failure, try desat sweep --each-failure --least cmgs.momentum."
-        )
+        sentences.append("Try desat sweep --each-failure --least cmgs.momentum to size the units over other keys too.")
     elif short := sum(case.capacity_Nms == 0 for case in cases):
         sentences.append(f"Only more units would mend the {counted(short, 'case')} with too few for three axes.")
     return " ".join(sentences)

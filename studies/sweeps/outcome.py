@@ -37,8 +37,8 @@ class Outcome:
 
     @property
     def severity(self) -> tuple[bool, bool, bool, bool, float, float, float]:
-        """Sorts the worst last."""
-        troubles = (not self.passed, not self.held, bool(self.error), bool(self.control_lost))
+        """Sorts the worst last. A failure that was flown has more to show than one that could not be."""
+        troubles = (not self.passed, not self.error, not self.held, bool(self.control_lost))
         spent = self.propellant_kg or 0.0
         fullness = -(self.margin or 0.0) if self.held else -(self.first_saturation_s or 0.0)
         if "pointing" in self.unmet:

@@ -99,7 +99,7 @@ def _advice(found: Findings, display: Display) -> str:
         return f"Sweep the value that you mean to use, since one above the least may fail. {look}"
     if found.passed:
         has_margin = case.margin is None or found.grid.first.requirements.margin
-        bare = "This leaves no room for error: require some, as with --set requirements.margin=0.2. "
+        bare = "This leaves no room for error: add --set requirements.margin=0.2 to require some. "
         return bare * bool(found.sizes and not has_margin) + look
     failing, safe = [one for one in found.cases if not one.passed], []
     for number, axis in enumerate(found.grid.axes):
