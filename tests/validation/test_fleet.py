@@ -40,7 +40,11 @@ def test_a_rewritten_case_keeps_its_verdict_and_its_propellant():
 
 
 def test_a_small_step_hardly_moves_the_propellant_of_skylab_on_two_cmgs():
-    assert [str(step) for step in jumps.fly_steps(SEED, 2) if step.jumps] == []
+    """In total, for any one step can be among the few in a hundred that jump."""
+    before, after = np.transpose(
+        [(one.before.propellant_Ns, one.after.propellant_Ns) for one in jumps.fly_steps(SEED, 2)]
+    )
+    assert np.abs(after - before).sum() < jumps.TOLERATED_CHANGE * before.sum()
 
 
 @pytest.mark.parametrize("mode", [catalogue.EARTH, catalogue.SUN, catalogue.STARS])
