@@ -64,7 +64,7 @@ def entry(function: Function) -> Function:
     def call(*arguments: Any) -> Any:
         return machine_code(*arguments)(*arguments)
 
-    _machine_code[call] = machine_code
+    _machine_code[call], vars(call)["is_entry"] = machine_code, True
     return cast(Function, call)
 
 

@@ -4,6 +4,7 @@ import enum
 import functools
 import hashlib
 import inspect
+import opcode
 import sys
 from collections.abc import Collection, Iterator, Mapping, Set
 from types import CodeType, FunctionType, MethodType, ModuleType
@@ -82,6 +83,8 @@ class _Walk:
         elif isinstance(value, type):
             yield f"{value.__name__} {getattr(value, '_fields', '')}"
             self._namespaces += [] if is_library(value.__module__) else [value]
+        elif isinstance(value, FunctionType) and hasattr(value, "is_entry"):  # its closure holds machine code
+            yield from self._describe(vars(value)["__wrapped__"])
         elif isinstance(value, FunctionType) and not is_library(value.__globals__.get("__name__")):
             cells = [cell.cell_contents for cell in value.__closure__ or ()]
             yield str(value.__module__)  # which numba imports when it loads the code again
@@ -104,9 +107,19 @@ class _Walk:
                 self._describe_code(constant, scope) if isinstance(constant, CodeType) else self._describe(constant)
             )
         self._names |= dict.fromkeys(code.co_names)
-        for name in code.co_names:
-            yield name
+        yield " ".join(code.co_names)
+        for name in _global_names(code):
             yield from self._describe(scope.get(name))
+
+
+def _global_names(code: CodeType) -> Collection[str]:
+    """Not those of attributes, for a global of the same name may be a cache, which differs from process to process."""
+    operations, arguments = code.co_code[::2], code.co_code[1::2]
+    if opcode.opmap["LOAD_NAME"] in operations or len(code.co_names) > 127:  # an index may then take two bytes
+        return code.co_names
+    loading = opcode.opmap["LOAD_GLOBAL"]
+    indices = (index >> 1 for operation, index in zip(operations, arguments, strict=True) if operation == loading)
+    return dict.fromkeys(code.co_names[index] for index in indices)
 
 
 def _members(space: object, names: Collection[str]) -> Iterator[tuple[str, object]]:

@@ -1,6 +1,7 @@
 """Whatever a hook reads, and however it reaches it, an edit gives a new fingerprint."""
 
 import importlib
+import subprocess
 import sys
 from pathlib import Path
 
@@ -9,6 +10,8 @@ import pytest
 from acs.jit.cache import remembered
 from acs.jit.compiling import entry
 from acs.jit.fingerprints import fingerprint
+from timeline import load, simulate
+from timeline.loop.propagation import advance
 
 HOOK = "def hook():\n    return "
 # The module `own.deep.values`, and a module that uses it. VALUE is what gets edited.
@@ -96,3 +99,11 @@ def test_a_damaged_file_is_made_again(imported, tmp_path, keep, suffix, damage):
     assert answer() == 123456
     healed = file.stat().st_mtime_ns
     assert file.read_bytes() != broken and answer() == 123456 and file.stat().st_mtime_ns == healed
+
+
+def test_the_loop_has_one_fingerprint_whatever_has_been_flown():
+    """Or else each new vehicle would compile it again."""
+    code = "from acs.jit.fingerprints import fingerprint as f; from timeline.loop.propagation import advance as a"
+    fresh = subprocess.check_output([sys.executable, "-c", f"{code}; print(f(a.__wrapped__))"], text=True)
+    simulate(load("habitat", {"duration": "10 min"}))
+    assert fingerprint(advance.__wrapped__) == fresh.strip()
