@@ -4,7 +4,7 @@
 
 a is the lean, as a rotation vector in body axes, and r what the cluster would hold if the vehicle stopped leaning.
 `lean_design` finds K. The lean keeps within `max_offset`, and turns no faster than half of the cluster's spare momentum
-allows. So the worst that the manager can do is to hold still, which it does while the thrusters unload.
+allows. It holds still while the thrusters unload.
 """
 
 import math
@@ -19,7 +19,7 @@ IDLE, LEANING, HOLDING, RETURNING = range(4)  # it returns to zero when a slew o
 SPARE_SHARE = 0.5  # of what is left of the envelope, and of one unit's torque
 SETTLING = 8.0  # orbit rates, at which a lean comes to rest: well above those of its own motion
 PAUSE = 0.06  # rad of orbit, about a minute: it takes over again this long after what made it hold
-FORECAST_STEP = 0.04  # rad of orbit, which is small beside that too
+FORECAST_STEP = 0.04  # rad of orbit: a third of the time in which a lean comes to rest
 
 
 class Lean:

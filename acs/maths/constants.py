@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 
 J2000 = datetime(2000, 1, 1, 12, tzinfo=UTC)
 
+YEAR = 365.25 * 86400  # s, Julian
 EARTH_MU = 3.986004418e14
 EARTH_RADIUS = 6_378_137.0
 EARTH_J2 = 1.08262668e-3

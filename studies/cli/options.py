@@ -90,7 +90,7 @@ class Options(Output):
 
     def load(self, source: str) -> "Scenario":
         """The scenario with `--set`, then `--timeline`, then `--fail` applied. A sheet's events can be set too."""
-        settings = _settings(self.set)
+        settings = settings_of(self.set)
         of_rows = {key: value for key, value in settings.items() if self.timeline and key.startswith("events.")}
         scenario = timeline.load(source, {key: value for key, value in settings.items() if key not in of_rows})
         self._inputs += scenario.files + ((self.timeline,) if self.timeline else ())
@@ -126,7 +126,7 @@ def _same(one: Path, other: Path) -> bool:
     return one.resolve() == other.resolve()
 
 
-def _settings(texts: list[str]) -> dict[str, Any]:
+def settings_of(texts: list[str]) -> dict[str, Any]:
     """For one key the last value holds, but every `unset` counts."""
     pairs = [_setting(text) for text in texts]
     removed = [value if isinstance(value, list) else [value] for key, value in pairs if key == "unset"]

@@ -1,7 +1,7 @@
 """`desat trade`."""
 
 import studies
-from studies.cli.options import Options, _settings, progress_bar
+from studies.cli.options import Options, progress_bar, settings_of
 from timeline import InputError
 
 
@@ -19,7 +19,7 @@ def trade(target: str, /, *, options: Options | None = None) -> int:
     try:
         loaded, tuning = options.load(target), {}
     except InputError:  # The keys of a device that the trade has yet to fit are no part of the target.
-        tuning = {key: value for key, value in _settings(options.set).items() if key.startswith("devices.")}
+        tuning = {key: value for key, value in settings_of(options.set).items() if key.startswith("devices.")}
         options.set = [text for text in options.set if text.partition("=")[0].strip() not in tuning]
         loaded = options.load(target)
     with progress_bar("Flying each concept") as progress:

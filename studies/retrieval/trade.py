@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from acs.maths.constants import YEAR
 from disturbances.retrieval.despinner import Figures, Job
 from disturbances.retrieval.spray import REAL_WATER, WaterSpray
 from studies.files import Files, to_csv
@@ -21,7 +22,7 @@ from studies.retrieval.sensitivity import sensitivity
 from studies.retrieval.spray_plots import spray_studies
 from studies.retrieval.waiting import ASSUMED_WALL, Waiting, waiting
 from studies.retrieval.water import WaterTrade
-from studies.retrieval.wording import DASHES, YEAR, RateUnit, cells, detail
+from studies.retrieval.wording import DASHES, RateUnit, cells, detail
 from studies.single_run.page import provenance
 from studies.study import FORMAT, Study
 from timeline import Scenario, Source, load, simulate

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from acs.jit.records import Array
+from acs.maths.constants import YEAR
 from disturbances.retrieval.despinner import Job
 from disturbances.retrieval.spray import WaterSpray
 from studies.report.display import Display, elapsed
 from studies.report.page import Block, Plot, Table
 from studies.report.plotting import COLOURS, GREY, INK, legend_above, log_tick, short
-from studies.retrieval.wording import DASHES, YEAR
+from studies.retrieval.wording import DASHES
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

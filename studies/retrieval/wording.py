@@ -9,7 +9,6 @@ from studies.report.display import Display, elapsed, number
 from timeline import DeviceSummary
 
 RPM = math.tau / 60
-YEAR = 365.25 * 86400
 # So that no line is told from another by its colour alone.
 DASHES = ("-", "--", "-.", (0, (6, 2, 1, 2, 1, 2)), (0, (10, 3)), (0, (2, 1)), (0, (4, 4)))
 

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from acs.maths.constants import YEAR
 from studies.single_run.verdict import loss_cause
 from studies.study import with_gyros
 from timeline import InputError, Result, Scenario, SimulationError, simulate
 
-YEAR = 365.25 * 86400
 MOST_ROWS = 1000  # of the history, which does not affect the flight
 
 

@@ -11,9 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from acs.jit.records import Array
-from acs.maths.constants import EARTH_MU, EARTH_RADIUS, FOOT, POUND, STANDARD_GRAVITY
+from acs.maths.constants import EARTH_MU, EARTH_RADIUS, FOOT, POUND, STANDARD_GRAVITY, YEAR
 from acs.maths.rotations import quaternions_of
-from studies.retrieval.wording import YEAR
 from studies.validation.check import Check
 from timeline import build, load, simulate
 

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from acs.maths.constants import YEAR
 from studies.report.page import Plot
 from studies.report.plotting import COLOURS, GREY, log_tick
-from studies.retrieval.wording import YEAR
 from studies.validation import flight
 
 if TYPE_CHECKING:

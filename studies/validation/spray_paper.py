@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
+from acs.maths.constants import YEAR
 from disturbances.retrieval import ice
-from studies.retrieval.wording import YEAR
 from studies.validation.check import READ_BACK, Check
 from timeline import load, simulate
 
